@@ -1,0 +1,2 @@
+from .storage import load as load
+from .storage import save as save

@@ -1,0 +1,1 @@
+"""The perfcasc command: argument parsing and printing."""
