@@ -84,6 +84,12 @@ class Derivation:
         """Whether every step passed its check."""
         return all(step.passed for step in self.steps)
 
+    def as_dict(self) -> dict[str, Any]:
+        """The derivation as plain data, ready for JSON."""
+        fields = ("text", "latex", "check", "passed", "outcome")
+        steps = [{name: getattr(step, name) for name in fields} for step in self.steps]
+        return {"name": self.name, "title": self.title, "paper": list(self.paper), "steps": steps}
+
     def _repr_markdown_(self) -> str:
         lines = [f"{step.text} *({step.outcome})*\n\n$${step.latex}$$" for step in self.steps]
         return "\n\n".join([f"**{self.title}**", *lines])

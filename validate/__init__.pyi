@@ -1,0 +1,16 @@
+from .catalogue import paper_claims as paper_claims
+from .estimate import Estimate as Estimate
+from .evidence import Axis as Axis
+from .evidence import Bound as Bound
+from .evidence import Derived as Derived
+from .evidence import Numeric as Numeric
+from .evidence import Printed as Printed
+from .evidence import Simulation as Simulation
+from .evidence import Symbolic as Symbolic
+from .lab import Lab as Lab
+from .lab import experiment as experiment
+from .results import Results as Results
+from .running import run as run
+from .statement import Claim as Claim
+from .statement import Correction as Correction
+from .statement import claim as claim

@@ -1,0 +1,48 @@
+"""The built-in claims and definitions, and the choice among claims by pattern."""
+
+import difflib
+from collections import Counter
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+from perfcasc.base.discovery import defined_in
+
+from .statement import Claim, Definition
+
+_PACKAGE = f"{__package__}.claims"
+
+
+def paper_claims() -> list[Claim]:
+    """Every built-in claim."""
+    return defined_in(_PACKAGE, Claim)
+
+
+def paper_definitions() -> list[Definition]:
+    """The paper's equations that define something rather than claim it."""
+    return defined_in(_PACKAGE, Definition)
+
+
+def select(claims: Sequence[Claim], patterns: Sequence[str]) -> list[Claim]:
+    """The claims whose id, or a place in the paper, matches a glob; all if there is none."""
+    if not claims:
+        raise ValueError("there is no claim to check")
+    for item in claims:
+        if not isinstance(item, Claim):
+            raise ValueError(f"claims must be Claim objects, got {item!r}")
+    ids = Counter(item.id for item in claims)
+    repeated, times = ids.most_common(1)[0]
+    if times > 1:
+        raise ValueError(f"{times} claims have the id {repeated!r}")
+    chosen: set[str] = set()
+    for pattern in patterns:
+        matched = {
+            item.id
+            for item in claims
+            if any(fnmatchcase(name, pattern) for name in (item.id, *item.paper))
+        }
+        if not matched:
+            close = difflib.get_close_matches(pattern, ids, n=3)
+            hint = f"; did you mean {' or '.join(close)}?" if close else ""
+            raise ValueError(f"no claim matches {pattern!r}{hint}")
+        chosen |= matched
+    return [item for item in claims if item.id in chosen or not patterns]

@@ -1,0 +1,1 @@
+"""Simulations that claims share. Each runs at most once in a validation."""

@@ -1,0 +1,55 @@
+"""Seeds, sample sizes and shared simulations for the claims of one validation."""
+
+import functools
+import hashlib
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+
+from perfcasc.base.arguments import choice, count
+
+Arguments = ParamSpec("Arguments")
+Outcome = TypeVar("Outcome")
+
+# How many times the default number of samples each preset takes.
+PRESETS = {"default": 1, "thorough": 10}
+
+
+class Lab:
+    """What a claim or an experiment needs in order to simulate.
+
+    `seed` follows from the run's seed and from the name of the claim or experiment alone, so a
+    result does not depend on what else is run.
+    """
+
+    def __init__(self, seed: int = 0, preset: str = "default") -> None:
+        self.preset = choice("preset", preset, PRESETS)
+        self.seed = self._run_seed = count("seed", seed, at_least=0)
+        self._outcomes: dict[Any, Any] = {}
+
+    def size(self, default: float) -> int:
+        """The sample size for this preset, given the one for the default preset."""
+        return round(default * PRESETS[self.preset])
+
+    def named(self, name: str) -> "Lab":
+        """A lab with its own seed that shares this one's experiments."""
+        lab = Lab(self._run_seed, self.preset)
+        digest = hashlib.sha256(f"{self._run_seed}/{name}".encode()).digest()
+        lab.seed = int.from_bytes(digest[:8], "little") >> 1
+        lab._outcomes = self._outcomes
+        return lab
+
+
+def experiment(
+    simulate: Callable[Concatenate[Lab, Arguments], Outcome],
+) -> Callable[Concatenate[Lab, Arguments], Outcome]:
+    """Make `simulate(lab, ...)` run once in a validation for each set of hashable arguments."""
+
+    @functools.wraps(simulate)
+    def shared(lab: Lab, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Outcome:
+        call = (args, tuple(sorted(kwargs.items())))
+        if (simulate, call) not in lab._outcomes:
+            own = lab.named(f"{simulate.__module__}.{simulate.__name__}{call!r}")
+            lab._outcomes[simulate, call] = simulate(own, *args, **kwargs)
+        return cast(Outcome, lab._outcomes[simulate, call])
+
+    return shared

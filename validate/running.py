@@ -1,0 +1,104 @@
+"""A validation from start to end: gather each claim's evidence, judge it, keep the record."""
+
+import shlex
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from perfcasc.base.arguments import real
+from perfcasc.base.provenance import versions
+from perfcasc.theory.derivation import derive
+
+from . import standard
+from .catalogue import paper_claims, paper_definitions, select
+from .lab import Lab
+from .results import FORMAT_VERSION, Results
+from .statement import Claim, typeset
+from .verdict import judge
+
+
+def run(
+    claims: Sequence[Claim] | None = None,
+    *,
+    only: str | Sequence[str] = (),
+    preset: str = "default",
+    seed: int = 0,
+    perturb: float = 0.0,
+    progress: Callable[[int, int], None] | None = None,
+) -> Results:
+    """Check `claims`, by default the built-in ones, and return the `Results`.
+
+    `only` holds globs for ids or places in the paper; a claim's verdict does not depend on it.
+    `perturb` multiplies each prediction by `1 + perturb` before it meets a simulation. A claim
+    whose code raises an error is inconclusive and the others go on.
+    """
+    lab = Lab(seed, preset)
+    perturb = real("perturb", perturb, above=-1)
+    patterns = [only] if isinstance(only, str) else list(only)
+    everything = paper_claims() if claims is None else list(claims)
+    chosen = select(everything, patterns)
+    entries = []
+    for item in chosen:
+        entries.append(_check(item, lab, len(everything), perturb))
+        if progress:
+            progress(len(entries), len(chosen))
+    settings = {"seed": lab.seed, "preset": preset, "perturb": perturb, "only": patterns}
+    used = {found.get("derivation") for entry in entries for found in entry["evidence"]}
+    return Results(
+        {
+            "format_version": FORMAT_VERSION,
+            "settings": settings,
+            "command": _command(settings) if claims is None else None,
+            "versions": versions(),
+            "standard": {
+                "false_alarm": standard.FALSE_ALARM,
+                "sharpest": standard.SHARPEST,
+                "coarsest": standard.COARSEST,
+                "approximate": standard.APPROXIMATE,
+            },
+            "definitions": _definitions() if claims is None else [],
+            "claims": entries,
+            "derivations": {name: derive(name).as_dict() for name in sorted(used - {None})},
+            "figures": [],
+        }
+    )
+
+
+def _check(item: Claim, lab: Lab, claims: int, perturb: float) -> dict[str, Any]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            evidence = list(item.gather(lab.named(item.id)))
+            entry = judge(item, evidence, claims=claims, perturb=perturb)
+        except Exception as error:
+            entry = judge(item, []) | {"error": f"{type(error).__name__}: {error}"}
+    entry["warnings"] = sorted({str(warning.message) for warning in caught})
+    return entry
+
+
+def _definitions() -> list[dict[str, Any]]:
+    return [
+        {
+            "paper": list(item.paper),
+            "title": item.title,
+            "statement": typeset(item.statement),
+            "implemented_by": item.implemented_by,
+        }
+        for item in paper_definitions()
+    ]
+
+
+def _command(settings: dict[str, Any]) -> str:
+    words = [
+        "perfcasc",
+        "validate",
+        "--preset",
+        settings["preset"],
+        "--seed",
+        str(settings["seed"]),
+    ]
+    for pattern in settings["only"]:
+        words += ["--only", pattern]
+    if settings["perturb"]:
+        words += ["--perturb", repr(settings["perturb"])]
+    return shlex.join(words)

@@ -1,0 +1,31 @@
+"""The numbers that decide every verdict. They are the same for all claims."""
+
+from dataclasses import dataclass
+
+from scipy import stats
+
+# The chance of any false alarm in a whole run is at most this.
+FALSE_ALARM = 0.01
+# To agree, a simulation must resolve its prediction this well at its sharpest point ...
+SHARPEST = 0.01
+# ... and this well at every point.
+COARSEST = 0.05
+# An approximation holds where it is this close to the truth.
+APPROXIMATE = 0.10
+
+
+@dataclass(frozen=True)
+class Standard:
+    """How one piece of evidence is weighed.
+
+    `false_alarm` is each simulated point's share of FALSE_ALARM. Predictions are multiplied by
+    `1 + perturb` before they meet a simulation.
+    """
+
+    false_alarm: float
+    approximation: bool = False
+    perturb: float = 0.0
+
+    def multiplier(self, batches: int) -> float:
+        """The half-width of a point's interval in standard errors (Student's t, two-sided)."""
+        return float(stats.t.isf(self.false_alarm / 2, batches - 1))
