@@ -1,1 +1,5 @@
 """The perfcasc command: argument parsing and printing."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -225,7 +225,8 @@ def _approximation(evidence: Comparison, method: str, error: Floats, margin: Flo
         summary += f"{worst}."
     else:
         status, summary = "weak", f"Too noisy to say whether it is within {limit}."
-    return _finding(method, status, summary, holds=holds.tolist(), worst_error=_plain(error.max()))
+    details = {"holds": holds.tolist(), "worst_error": _plain(error.max())}
+    return _finding(method, status, summary, tolerance=APPROXIMATE, **details)
 
 
 def _where(evidence: Comparison, holds: NDArray[np.bool_]) -> str:

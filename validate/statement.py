@@ -49,8 +49,8 @@ class Claim:
     `statement` is LaTeX, a sympy object, or a function that returns one. `title` and
     `explanation` are plain text, in which `\\( ... \\)` marks LaTeX. `approximation` says that the
     statement is offered as an approximation or a measurement. `addition` says that the paper does
-    not make it, so that `paper` lists the places it relates to. `expected` never changes the
-    verdict: it only sets the exit status.
+    not make it, so that `paper` lists the places it relates to. `headline` puts it on the
+    report's first page. `expected` never changes the verdict: it only sets the exit status.
     """
 
     id: str
@@ -63,6 +63,7 @@ class Claim:
     correction: Correction | None = None
     approximation: bool = False
     addition: bool = False
+    headline: bool = False
     expected: str = "confirmed"
 
     def __post_init__(self) -> None:

@@ -53,6 +53,7 @@ def judge(
         "title": claim.title,
         "paper": list(claim.paper),
         "addition": claim.addition,
+        "headline": claim.headline,
         "statement": typeset(claim.statement),
         "explanation": claim.explanation,
         "verdict": verdict(statement, correction, approximation=claim.approximation, slip=slip),

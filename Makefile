@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PACKAGES := base theory sim validate cli
+# Folders count too, so that removing a file reinstalls.
+SOURCES := $(shell find $(PACKAGES) -name __pycache__ -prune -o -print)
+
+.PHONY: report test lint bench calibrate errata install clean
+
+report: install
+	$(BIN)/perfcasc validate --out report
+
+test: install $(VENV)/dev.stamp
+	$(BIN)/pytest
+
+lint: install $(VENV)/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict $(PACKAGES)
+
+bench: install
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+calibrate: install
+	$(BIN)/python scripts/calibrate.py
+
+errata: install
+	$(BIN)/python scripts/errata.py
+
+install: $(VENV)/install.stamp
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# A plain install, not an editable one: tests and mypy then see what users get.
+$(VENV)/install.stamp: pyproject.toml $(SOURCES) | $(BIN)/python
+	rm -rf build
+	$(BIN)/python -m pip install --quiet .
+	touch $@
+
+$(VENV)/dev.stamp: pyproject.toml | $(VENV)/install.stamp
+	$(BIN)/python -m pip install --quiet ".[dev,cluster]"
+	touch $@
+
+clean:
+	rm -rf $(VENV) build *.egg-info

@@ -1,0 +1,71 @@
+"""The commands, and how their errors become one line and an exit status.
+
+Command modules import the numerical packages inside their functions, so that --help is quick.
+"""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from .derive import derive
+from .options import command_group
+from .validate import validate
+
+app = command_group()
+for command in (validate, derive):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"perfcasc {version('perfcasc')}")
+        raise typer.Exit
+
+
+@app.callback()
+def perfcasc(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Derivations, predictions and validation reports for the perfusive cascade.
+
+    Exit status: 0 done; 1 a verdict is not the expected one, or a formula fails; 2 bad input.
+    """
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"{kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say("warning", message)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with `arguments`, by default the process's; return its exit status."""
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            return int(app(args=arguments, prog_name="perfcasc", standalone_mode=False) or 0)
+        except typer.TyperException as error:
+            message = error.format_message() if hasattr(error, "format_message") else str(error)
+            if message.startswith("Usage:"):
+                print(message, file=sys.stderr)
+            else:
+                _say("error", message)
+        except ValueError as error:
+            _say("error", error)
+        except OSError as error:
+            _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        except MemoryError:
+            _say("error", "out of memory: ask for fewer steps, levels or points")
+    return 2

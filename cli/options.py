@@ -1,0 +1,79 @@
+"""Options that several commands share, and the reading of their values."""
+
+from decimal import Decimal, InvalidOperation
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+class Format(StrEnum):
+    """How results are printed."""
+
+    table = "table"
+    json = "json"
+    csv = "csv"
+
+
+def command_group(help: str | None = None) -> typer.Typer:
+    """A group of commands with plain help, which loads faster than the decorated kind."""
+    return typer.Typer(
+        help=help,
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+
+
+def _whole(text: str) -> int:
+    try:
+        number = Decimal(str(text))
+        if number.adjusted() < 60 and number == number.to_integral_value():
+            return int(number)
+    except (InvalidOperation, OverflowError):
+        pass
+    raise typer.BadParameter(f"{text!r} is not a whole number")
+
+
+def whole(help: str, *names: str) -> Any:
+    """An option for a whole number, which may be written as 1e7."""
+    return typer.Option(*names, parser=_whole, metavar="N", help=help)
+
+
+def numbers(name: str, text: str) -> list[float]:
+    """Read `1,2,5`, or a range `start:stop:count`, or `start:stop:count:log`."""
+    import numpy as np
+
+    from perfcasc.base.arguments import count, positive, real
+
+    def read(word: str) -> float:
+        try:
+            number = float(word)
+        except ValueError:
+            raise ValueError(
+                f"{name} takes numbers as 1,2,5 or start:stop:count[:log]; got {text!r}"
+            ) from None
+        return real(name, number)
+
+    parts = text.split(":")
+    if len(parts) == 3 or parts[3:] == ["log"]:
+        start, stop = read(parts[0]), read(parts[1])
+        size = count(f"the count in {name}", read(parts[2]), at_most=10**6)
+        if len(parts) == 3:
+            return [float(value) for value in np.linspace(start, stop, size)]
+        ends = (positive(f"each end of a log range in {name}", end) for end in (start, stop))
+        return [float(value) for value in np.geomspace(next(ends), next(ends), size)]
+    return [read(word) for word in text.split(",")]
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+Seed = Annotated[int | None, whole("Seed of the random numbers; by default a fresh one is kept.")]
+Workers = Annotated[int | None, whole("Cores to use; by default all. It never changes a result.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE.nc", help="Save the result as NetCDF.")]
+Plot = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Plot the result into a .png, .pdf or .svg file."),
+]

@@ -1,0 +1,90 @@
+"""Printing: results on standard output, progress and notes on standard error."""
+
+import csv
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from .options import Format
+
+_QUIET_SECONDS = 10
+
+
+def note(text: str) -> None:
+    """Tell the user something that is not part of the result."""
+    print(text, file=sys.stderr)
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types of strict JSON: arrays become lists, and NaN and infinity null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, complex):
+        return {"real": plain(value.real), "imag": plain(value.imag)}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(value: Any) -> None:
+    """Print `value` as strict JSON."""
+    print(json.dumps(plain(value), allow_nan=False, indent=2))
+
+
+def _spreadsheet_safe(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    text = f"{value:.7g}" if isinstance(value, float) else str(value)
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def print_rows(rows: Sequence[Mapping[str, Any]], format: Format) -> None:
+    """Print records as a table, a JSON list or CSV. No cell is ever cut or wrapped."""
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    if format is Format.json:
+        print_json(rows)
+    elif format is Format.csv:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(map(_spreadsheet_safe, names))
+        writer.writerows([_spreadsheet_safe(row.get(name)) for name in names] for row in rows)
+    else:
+        lines = [[_cell(name) for name in names]]
+        lines += [[_cell(row.get(name)) for name in names] for row in rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        for line in lines:
+            print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a `progress(done, total)` callback: a bar on a terminal, rare lines in a log."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def log(done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last > _QUIET_SECONDS:
+                last = time.monotonic()
+                note(f"{label}: {done / max(total, 1):.0%}")
+
+        yield log
+        return
+
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

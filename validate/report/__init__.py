@@ -1,0 +1,1 @@
+"""The report: one page, made from the content of results.json alone."""

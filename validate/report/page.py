@@ -1,0 +1,65 @@
+"""Filling the report's template."""
+
+import base64
+import functools
+from importlib import resources
+from typing import TYPE_CHECKING
+
+import jinja2
+from markupsafe import Markup
+
+from ..results import surprising
+from . import contents, plots, tables, typesetting
+
+if TYPE_CHECKING:
+    from ..results import Results
+
+
+def _asset(name: str) -> bytes:
+    return resources.files(__package__).joinpath("assets", name).read_bytes()
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: _asset(name).decode()),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {
+        "formula": typesetting.formula,
+        "prose": typesetting.prose,
+        "plot": plots.layout,
+        "table": tables.tabulate,
+        "percent": lambda fraction: f"{100 * fraction:g}%",
+    }
+    templates.tests["surprising"] = surprising
+    return templates
+
+
+def render(results: "Results") -> str:
+    """The whole report."""
+    claims, definitions = results.claims, results.data["definitions"]
+    font = base64.b64encode(_asset("math.woff2")).decode()
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            run=results.data,
+            counts=results.counts,
+            topics=contents.topics(claims),
+            headlines=contents.headlines(claims),
+            index=contents.index(claims, definitions),
+            definitions=sorted(
+                definitions, key=lambda d: [*map(contents.reading_order, d["paper"])]
+            ),
+            style=Markup(_asset("style.css").decode().replace("MATH_FONT", font)),
+            script=Markup(_asset("filter.js").decode()),
+        )
+    )
+
+
+def render_table(results: "Results") -> str:
+    """A table of verdicts with typeset formulas, for a notebook."""
+    return _templates().get_template("notebook.html").render(claims=results.claims)
