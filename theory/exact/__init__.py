@@ -1,0 +1,1 @@
+"""The chain solved without simulation or heuristics, through its renewal equation."""

@@ -1,0 +1,178 @@
+"""Piecewise polynomials, held by their values at the Gauss-Legendre nodes of each panel."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Edges closer than this, relative to their size, are one edge.
+NARROWEST = 1e-12
+MOST_PANELS = 400
+
+
+@functools.cache
+def gauss(order: int) -> tuple[Floats, Floats]:
+    """Nodes and weights of the Gauss-Legendre rule on [-1, 1]."""
+    return legendre.leggauss(order)
+
+
+@functools.cache
+def to_legendre(order: int) -> Floats:
+    """The matrix from values at the nodes (columns) to Legendre coefficients (rows)."""
+    return np.asarray(np.linalg.inv(legendre.legvander(gauss(order)[0], order - 1)), dtype=float)
+
+
+@functools.cache
+def _to_powers(order: int) -> Floats:
+    columns = [legendre.leg2poly(row) for row in np.eye(order)]
+    return np.array([np.pad(column, (0, order - len(column))) for column in columns]).T
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Panels between increasing `edges`, with `order` nodes in each."""
+
+    edges: Floats
+    order: int
+
+    @classmethod
+    def between(cls, start: float, stop: float, cuts: ArrayLike, order: int) -> "Mesh":
+        """The mesh on [start, stop] with an edge at each of the `cuts` that lies inside."""
+        inner = np.unique(np.asarray(cuts, dtype=float))
+        inner = inner[
+            (inner > start + NARROWEST * (start or stop)) & (inner < stop * (1 - NARROWEST))
+        ]
+        distinct = np.diff(inner, prepend=-np.inf) > NARROWEST * inner / 4
+        return cls(np.concatenate([[start], inner[distinct], [stop]]), order)
+
+    @functools.cached_property
+    def widths(self) -> Floats:
+        """The width of each panel."""
+        return np.diff(self.edges)
+
+    @functools.cached_property
+    def centres(self) -> Floats:
+        """The middle of each panel."""
+        return self.edges[:-1] + self.widths / 2
+
+    @functools.cached_property
+    def nodes(self) -> Floats:
+        """All quadrature nodes, in increasing order."""
+        return (self.centres[:, None] + np.outer(self.widths / 2, gauss(self.order)[0])).ravel()
+
+    @functools.cached_property
+    def weights(self) -> Floats:
+        """The quadrature weight of each node."""
+        return np.outer(self.widths / 2, gauss(self.order)[1]).ravel()
+
+    def locate(self, x: Floats) -> Indices:
+        """The panel that holds each point, or the nearest one."""
+        return np.searchsorted(self.edges[1:-1], x, side="right")
+
+    def local(self, x: Floats, panel: Indices) -> Floats:
+        """Each point's coordinate in [-1, 1] within its panel."""
+        return (x - self.centres[panel]) * (2 / self.widths[panel])
+
+    def interpolation(self, x: Floats) -> Floats:
+        """The matrix from values at the nodes to values at `x`, which are zero off the mesh."""
+        rows = np.flatnonzero((x >= self.edges[0]) & (x <= self.edges[-1]))
+        panel = self.locate(x[rows])
+        basis = legendre.legvander(self.local(x[rows], panel), self.order - 1)
+        matrix = np.zeros((len(x), len(self.widths), self.order))
+        matrix[rows, panel] = basis @ to_legendre(self.order)
+        return matrix.reshape(len(x), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Piecewise:
+    """A function that is a polynomial on each panel of `mesh`, and zero outside it."""
+
+    mesh: Mesh
+    values: Floats
+
+    @functools.cached_property
+    def coefficients(self) -> Floats:
+        """Legendre coefficients, by degree and panel."""
+        return to_legendre(self.mesh.order) @ self.values.reshape(-1, self.mesh.order).T
+
+    @functools.cached_property
+    def _powers(self) -> Floats:
+        return _to_powers(self.mesh.order) @ self.coefficients
+
+    def on_panels(self, x: Floats, panel: Indices) -> Floats:
+        """Values at points whose panels are known. `panel` runs along the last axis of `x`."""
+        local = self.mesh.local(x, panel)
+        total = np.zeros_like(local)
+        for coefficient in self._powers[::-1]:
+            total *= local
+            total += coefficient[panel]
+        return total
+
+    def __call__(self, x: ArrayLike) -> Floats:
+        """Values at `x`; at a jump, the value to its right."""
+        points = np.asarray(x, dtype=float)
+        start, stop = self.mesh.edges[[0, -1]]
+        near = np.clip(points, start, stop)
+        values = self.on_panels(near, self.mesh.locate(near))
+        return np.where((points < start) | (points >= stop), 0.0, values)
+
+    def moment(self, power: float = 0) -> float:
+        """The integral of x**power times the function."""
+        return float(self.mesh.weights @ (self.mesh.nodes**power * self.values))
+
+    def integral(self, upto: ArrayLike, power: int = 0) -> Floats:
+        """The integral of x**power times the function, from the mesh's start to each of `upto`."""
+        mesh = self.mesh
+        stop = np.clip(np.asarray(upto, dtype=float), mesh.edges[0], mesh.edges[-1])
+        panel = mesh.locate(stop.ravel())
+        whole = (mesh.weights * mesh.nodes**power * self.values).reshape(-1, mesh.order).sum(1)
+        before = np.concatenate([[0.0], np.cumsum(whole)])[panel]
+        nodes, weights = gauss(mesh.order)
+        half = (stop.ravel() - mesh.edges[panel]) / 2
+        x = mesh.edges[panel] + np.outer(1 + nodes, half)
+        part = half * (weights @ (x**power * self.on_panels(x, panel)))
+        return np.asarray(before + part).reshape(stop.shape)
+
+    def stretched(self, factor: float) -> "Piecewise":
+        """The density of `factor` times a variable with this density."""
+        return Piecewise(Mesh(self.mesh.edges * factor, self.mesh.order), self.values / factor)
+
+    def roughness(self) -> Floats:
+        """For each panel, the area under its two highest terms: about the area misplaced."""
+        return np.asarray(np.abs(self.coefficients[-2:]).sum(axis=0) * self.mesh.widths)
+
+
+def approximate(function: Callable[[Floats], Floats], mesh: Mesh, tolerance: float) -> Piecewise:
+    """Interpolate `function`, halving panels until each misplaces less area than `tolerance`.
+
+    A probe near each end of a panel finds jumps that lie beyond its outermost nodes.
+    """
+    order = mesh.order
+    probes = np.array([-1 + 1e-6, 1 - 1e-6])
+    local = np.concatenate([gauss(order)[0], probes])
+    at_probes = legendre.legvander(probes, order - 1)
+    left, right = mesh.edges[:-1], mesh.edges[1:]
+    starts: list[float] = []
+    rows: list[Floats] = []
+    while len(left):
+        middle, width = (left + right) / 2, right - left
+        sampled = function((middle + np.outer(local, width / 2)).ravel()).reshape(order + 2, -1)
+        coefficients = to_legendre(order) @ sampled[:order]
+        with np.errstate(invalid="ignore"):
+            missed = np.abs(at_probes @ coefficients - sampled[order:]).max(axis=0)
+        error = np.maximum(np.abs(coefficients[-2:]).sum(axis=0), missed) * width
+        rough = (error > tolerance) & (width > 64 * NARROWEST * np.maximum(right, mesh.edges[1]))
+        if len(starts) + len(left) + rough.sum() > MOST_PANELS:
+            rough[:] = False
+        starts.extend(left[~rough])
+        rows.extend(sampled[:order].T[~rough])
+        left = np.concatenate([left[rough], middle[rough]])
+        right = np.concatenate([middle[rough], right[rough]])
+    edges = np.append(np.sort(starts), mesh.edges[-1])
+    return Piecewise(Mesh(edges, order), np.array(rows)[np.argsort(starts)].ravel())
