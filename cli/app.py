@@ -14,7 +14,10 @@ from .derive import derive
 from .options import command_group
 from .validate import validate
 
-app = command_group()
+app = command_group(
+    "Derivations, predictions and validation reports for the perfusive cascade.\n\n"
+    "Exit status: 0 done; 1 a verdict is not the expected one, or a formula fails; 2 bad input."
+)
 for command in (validate, derive):
     app.command()(command)
 
@@ -36,10 +39,7 @@ def perfcasc(
         ),
     ] = False,
 ) -> None:
-    """Derivations, predictions and validation reports for the perfusive cascade.
-
-    Exit status: 0 done; 1 a verdict is not the expected one, or a formula fails; 2 bad input.
-    """
+    """The options that come before a command."""
 
 
 def _say(kind: str, message: object) -> None:

@@ -16,7 +16,7 @@ class Format(StrEnum):
     csv = "csv"
 
 
-def command_group(help: str | None = None) -> typer.Typer:
+def command_group(help: str) -> typer.Typer:
     """A group of commands with plain help, which loads faster than the decorated kind."""
     return typer.Typer(
         help=help,

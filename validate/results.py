@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from jinja2 import TemplateError
+
 from perfcasc.base.atomic import write_text
 
 from .statement import VERDICTS
@@ -81,7 +83,12 @@ class Results:
                 f"{FORMAT_VERSION}: upgrade perfcasc"
             )
         _check_shape(data, path)
-        return cls(data)
+        results = cls(data)
+        try:
+            results.html()
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, TemplateError):
+            raise ValueError(f"{path} is damaged: no report can be made from it") from None
+        return results
 
     def __repr__(self) -> str:
         tally = ", ".join(f"{number} {name}" for name, number in self.counts.items() if number)
@@ -93,13 +100,14 @@ class Results:
         return render_table(self)
 
 
-_PARTS = {"settings": dict, "versions": dict, "derivations": dict}
-_PARTS_LISTED = {"claims": list, "definitions": list, "figures": list}
+_PARTS = dict.fromkeys(("settings", "versions", "standard", "derivations"), dict) | dict.fromkeys(
+    ("claims", "definitions", "figures"), list
+)
 _CLAIM_FIELDS = ("id", "title", "paper", "verdict", "expected", "correction", "evidence")
 
 
 def _check_shape(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
-    for name, kind in {**_PARTS, **_PARTS_LISTED}.items():
+    for name, kind in _PARTS.items():
         if not isinstance(data.get(name), kind):
             raise ValueError(f"{path} is damaged: {name!r} is missing or of the wrong kind")
     for place, entry in enumerate(data["claims"], 1):

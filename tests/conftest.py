@@ -1,0 +1,37 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+
+
+def _refuse(constant):
+    raise AssertionError(f"{constant} is not strict JSON")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out, parse_constant=_refuse)
+
+    def refused(self, cause):
+        one_line = self.err.startswith("error: ") and self.err.count("\n") == 1
+        return self.status == 2 and one_line and cause in self.err and not self.out
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run `perfcasc WORDS...` in this process, in an empty folder."""
+    from perfcasc.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return Outcome(status, *capsys.readouterr())
+
+    return run
