@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from perfcasc.theory import Derivation
 
 _INLINE = re.compile(r"(\\\(.*?\\\))", re.DOTALL)
-_SPECIAL = {letter: f"\\{letter}" for letter in "&%#_{}$"} | {"^": r"\^{}", "~": r"\~{}"}
+_SPECIAL = {ord(sign): f"\\{sign}" + "{}" * (sign in "^~") for sign in "&%#_{}$^~"}
 
 
 class DerivationFormat(StrEnum):
@@ -62,7 +62,7 @@ def derive(
 
 def _latex_text(text: str) -> str:
     parts = _INLINE.split(text)
-    parts[::2] = [part.translate(str.maketrans(_SPECIAL)) for part in parts[::2]]
+    parts[::2] = [part.translate(_SPECIAL) for part in parts[::2]]
     return "".join(parts)
 
 
