@@ -1,0 +1,184 @@
+"""Fits to size distributions: power laws, log-periodic ripples and generalised Pareto tails."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import optimize
+
+from perfcasc.base.arguments import real
+
+Floats = NDArray[np.float64]
+
+# log(scale) + shape for the uniform law that ends at the largest size: the best of shape -1.
+_UNIFORM_COST = -1.0
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """The density `prefactor * size**slope`, fitted to sizes `between` two limits."""
+
+    slope: float
+    prefactor: float
+    between: tuple[float, float]
+
+    def __call__(self, size: ArrayLike) -> Floats:
+        """The fitted density at `size`."""
+        return np.asarray(self.prefactor * np.asarray(size, dtype=float) ** self.slope)
+
+    def _repr_latex_(self) -> str:
+        low, high = self.between
+        law = rf"{self.prefactor:.4g}\,x^{{{self.slope:.4g}}}"
+        return rf"$f(x) \approx {law}, \quad {low:.4g} \le x \le {high:.4g}$"
+
+
+@dataclass(frozen=True)
+class ParetoFit:
+    """A generalised Pareto law: `location` (mu), `scale` (sigma) and `shape` (xi) of App. F."""
+
+    location: float
+    scale: float
+    shape: float
+
+    @property
+    def distribution(self) -> Any:
+        """The law as a frozen `scipy.stats.genpareto`."""
+        from scipy import stats
+
+        return stats.genpareto(self.shape, self.location, self.scale)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\mu = {self.location:.4g},\ \sigma = {self.scale:.4g},\ \xi = {self.shape:.4g}$"
+
+
+def _columns(sizes: ArrayLike, name: str, values: ArrayLike | None) -> tuple[Floats, Floats]:
+    """`sizes` and one value for each, which is 1 if none are given."""
+    try:
+        points = np.asarray(sizes, dtype=float)
+        heights = np.ones_like(points) if values is None else np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"sizes and {name} must be arrays of numbers") from None
+    if points.ndim != 1 or points.shape != heights.shape:
+        raise ValueError(
+            f"sizes and {name} must be flat and equally long, "
+            f"got shapes {points.shape} and {heights.shape}"
+        )
+    for label, column in (("sizes", points), (name, heights)):
+        if not np.all(np.isfinite(column) & (column >= 0)):
+            raise ValueError(f"{label} must be finite and at least 0")
+    return points, heights
+
+
+def _limits(name: str, pair: Any, above: float) -> tuple[float, float]:
+    if np.shape(pair) != (2,):
+        raise ValueError(f"{name} must be two numbers, got {pair!r}")
+    low = real(f"the lower limit of {name}", pair[0], above=above)
+    return low, real(f"the upper limit of {name}", pair[1], above=low)
+
+
+def _logarithms(
+    sizes: ArrayLike, density: ArrayLike, between: ArrayLike | None, fewest: int
+) -> tuple[Floats, Floats]:
+    """The logarithms of the sizes in range that have a positive density, and of that density."""
+    points, heights = _columns(sizes, "density", density)
+    low, high = (0.0, np.inf) if between is None else _limits("between", between, 0)
+    kept = (points > 0) & (heights > 0) & (points >= low) & (points <= high)
+    if (found := np.unique(points[kept]).size) < fewest:
+        raise ValueError(
+            f"the fit needs {fewest} sizes in range with a positive density, got {found}"
+        )
+    return np.log(points[kept]), np.log(heights[kept])
+
+
+def fit_power_law(
+    sizes: ArrayLike, density: ArrayLike, *, between: ArrayLike | None = None
+) -> PowerLaw:
+    """The least-squares line through a density on logarithmic axes, as in Figs. 7 and 16.
+
+    `density` is per unit size, at `sizes` (for a histogram, the bins' centres). Points outside
+    `between` and empty bins are left out. Each point counts once, so the spacing of `sizes`
+    matters wherever the density is not a pure power law. Leaving out many empty bins flattens the
+    slope: use bins that are wide enough, such as logarithmic ones.
+    """
+    x, y = _logarithms(sizes, density, between, 3)
+    slope, intercept = np.polyfit(x, y, 1)
+    low, high = np.exp([x.min(), x.max()])
+    return PowerLaw(float(slope), float(np.exp(intercept)), (float(low), float(high)))
+
+
+def fit_log_period(
+    sizes: ArrayLike,
+    density: ArrayLike,
+    *,
+    between: ArrayLike | None = None,
+    ratios: ArrayLike = (1.1, 3.0),
+) -> float:
+    """The ratio of sizes over which a density's ripple about its power law repeats (Omega).
+
+    A line and a sinusoid in log size are fitted together to the log density by least squares.
+    The best ratio within `ratios` is then refined with up to four harmonics, since pulse densities
+    jump at the thresholds. The result says nothing of whether the ripple is significant.
+    Ratios that do not fit twice into the range, or that are under two spacings, are not tried.
+    """
+    x, y = _logarithms(sizes, density, between, 8)
+    shortest, longest = np.log(_limits("ratios", ratios, 1))
+    span = np.ptp(x)
+    spacing = float(np.median(np.diff(np.unique(x))))
+    shortest = max(shortest, 2 * spacing)
+    longest = min(longest, span / 2)
+    if shortest >= longest:
+        raise ValueError("the sizes span too little, or lie too far apart, to show these ratios")
+
+    def misfit(frequency: float, harmonics: int = 1) -> float:
+        phases = 2 * np.pi * frequency * np.outer(x, np.arange(1, harmonics + 1))
+        design = np.column_stack([np.ones_like(x), x, np.cos(phases), np.sin(phases)])
+        return float(np.sum((design @ np.linalg.lstsq(design, y)[0] - y) ** 2))
+
+    # A minimum is about 1/span wide, so four trials to that width cannot miss it.
+    trials = np.linspace(1 / longest, 1 / shortest, 3 + int(4 * span / shortest))
+    rough = _refined_minimum(misfit, trials)
+    harmonics = int(np.clip(1 / (4 * spacing * rough), 1, 4))
+    near = np.clip(rough + np.linspace(-0.25, 0.25, 7) / span, trials[0], trials[-1])
+    return float(np.exp(1 / _refined_minimum(lambda trial: misfit(trial, harmonics), near)))
+
+
+def fit_pareto(sizes: ArrayLike, location: float, *, counts: ArrayLike | None = None) -> ParetoFit:
+    """The maximum-likelihood generalised Pareto law of the sizes above `location` (Table IV).
+
+    `sizes` are samples, or with `counts` the centres of a fine histogram. Sizes at or below
+    `location` are left out. For a given ratio of shape to scale the best shape is a mean of
+    logarithms, which leaves a search in one variable. The shape is kept above -1, below which
+    the likelihood has no maximum. A law of negative shape ends, and must reach the largest size:
+    where the true law is another, the fit therefore drifts with the number of samples.
+    """
+    points, weights = _columns(sizes, "counts", counts)
+    location = real("location", location, at_least=0)
+    kept = (points > location) & (weights > 0)
+    if np.unique(points[kept]).size < 3:
+        raise ValueError(f"the fit needs 3 different sizes above the location {location:g}")
+    reach = float(points[kept].max() - location)
+    excess, weights = (points[kept] - location) / reach, weights[kept] / weights[kept].sum()
+
+    def parameters(stretch: float) -> tuple[float, float]:
+        """Shape and scale, where `stretch` is log(1 + shape / scale) in units of the reach."""
+        ratio = np.expm1(stretch)
+        shape = float(weights @ np.log1p(ratio * excess))
+        return shape, float(shape / ratio if ratio else weights @ excess)
+
+    def cost(stretch: float) -> float:
+        shape, scale = parameters(stretch)
+        return float(np.log(scale) + shape) if shape > -1 else _UNIFORM_COST
+
+    shape, scale = parameters(_refined_minimum(cost, np.sinh(np.linspace(-4, 5, 37))))
+    if shape <= -1 or np.log(scale) + shape >= _UNIFORM_COST:
+        shape, scale = -1.0, 1.0
+    return ParetoFit(location, scale * reach, shape)
+
+
+def _refined_minimum(cost: Callable[[float], float], trials: Floats) -> float:
+    """The minimum of `cost` between the neighbours of the best of `trials`."""
+    best = int(np.argmin([cost(trial) for trial in trials]))
+    bounds = trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)]
+    return float(optimize.minimize_scalar(cost, bounds=bounds, options={"xatol": 1e-9}).x)
