@@ -1,0 +1,1 @@
+"""The Brownian neuron of App. B, from simulated paths."""

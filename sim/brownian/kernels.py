@@ -1,0 +1,180 @@
+"""Paths of the Brownian neuron, in units where the threshold and the noise are 1.
+
+A step draws its end from the exact transition law. Given both ends the path is a Brownian bridge,
+so whether it touched the nearer threshold, and when, can be drawn exactly too. With relaxation
+rho the same holds for x * exp(rho t), a Wiener process on the clock (exp(2 rho t) - 1) / (2 rho).
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from perfcasc.base.compiled import kernel
+
+Floats = NDArray[np.float64]
+
+# A crossing with a chance below exp(-_REMOTE), 4e-18, is not drawn.
+_REMOTE = 40.0
+
+
+@kernel(inline="always")
+def _clock(step: float, relaxation: float) -> tuple[float, float]:
+    """The Wiener process's variance over a step, and the factor by which the threshold grows."""
+    if relaxation == 0:
+        return step, 1.0
+    return math.expm1(2 * relaxation * step) / (2 * relaxation), math.exp(relaxation * step)
+
+
+@kernel(inline="always")
+def _gaps(start: float, end: float, growth: float, one_sided: bool) -> tuple[float, float]:
+    """How far each end of a step lies inside the nearer threshold."""
+    side = 1.0 if one_sided else math.copysign(1.0, start + end)
+    return 1 - side * start, growth - side * end
+
+
+@kernel(inline="always")
+def _touch_time(
+    normal: float, uniform: float, before: float, after: float, variance: float, relaxation: float
+) -> float:
+    """When a bridge with these gaps first touches the threshold, given that it does.
+
+    Clock time before the touch over clock time after it is inverse Gaussian, with mean
+    before / |after| and shape before^2 / variance. Its reciprocal is drawn by the method of
+    Michael, Schucany and Haas, in a form that stays finite as `after` goes to 0.
+    """
+    ratio = abs(after) / before
+    spread = normal * normal * variance / (2 * before * before)
+    root = ratio + spread + math.sqrt(spread * (spread + 2 * ratio))
+    if uniform * (root + ratio) > root:
+        root = ratio * ratio / root
+    clock = variance / (1 + root)
+    return clock if relaxation == 0 else math.log1p(2 * relaxation * clock) / (2 * relaxation)
+
+
+@kernel()
+def fill_hitting_times(
+    rng: np.random.Generator,
+    scaled: tuple[float, float, bool, bool],
+    time_limit: float,
+    times: Floats,
+    state: tuple[int, float, int],
+    budget: int,
+) -> tuple[int, float, int]:
+    """Go on filling `times` for at most `budget` steps; infinity marks a path past `time_limit`.
+
+    `state`, which is also returned, is the number of paths finished, and the position and number
+    of steps of the path under way.
+    """
+    step, relaxation, one_sided, bridge = scaled
+    variance, growth = _clock(step, relaxation)
+    deviation, decay, half = math.sqrt(variance), 1 / growth, variance / 2
+    remote = _REMOTE * half if bridge else 0.0
+    last = int(min(time_limit / step, 2.0**62))
+    done, position, steps = state
+    for _ in range(budget):
+        end = position + deviation * rng.standard_normal()
+        before, after = _gaps(position, end, growth, one_sided)
+        product = before * after
+        if product <= remote and (not bridge or product <= half * rng.standard_exponential()):
+            within = step
+            if bridge:
+                normal, uniform = rng.standard_normal(), rng.random()
+                within = _touch_time(normal, uniform, before, after, variance, relaxation)
+            time = steps * step + within
+        elif steps < last:
+            position = end * decay
+            steps += 1
+            continue
+        else:
+            time = math.inf
+        times[done] = time if time <= time_limit else math.inf
+        done, position, steps = done + 1, 0.0, 0
+        if done == times.size:
+            break
+    return done, position, steps
+
+
+@kernel()
+def tally_times(times: Floats, edges: Floats, sums: Floats, tally: Floats) -> int:
+    """Add t, t^2, t^3, t^4 and 1/t to `sums`, and count each t at the first edge not below it.
+
+    Returns how many of the `times` are finite.
+    """
+    first = second = third = fourth = inverse = 0.0
+    finite = 0
+    for time in times:
+        square = time * time
+        first, second, inverse = first + time, second + square, inverse + 1 / time
+        third, fourth = third + square * time, fourth + square * square
+        finite += time < math.inf
+        # Bisection without branches, which random times would defeat.
+        low, span = 0, tally.size
+        while span > 1:
+            half = span // 2
+            low += half * (edges[low + half - 1] < time)
+            span -= half
+        tally[low] += 1
+    sums += np.array([first, second, third, fourth, inverse])
+    return finite
+
+
+@kernel()
+def fill_reset_path(
+    rng: np.random.Generator,
+    scaled: tuple[float, float, bool, bool],
+    position: float,
+    activity: Floats,
+) -> Floats:
+    """Fill `activity` with the state after each step from `position`; return the firing times.
+
+    At a firing the path starts again from 0, and goes on for the rest of the step.
+    """
+    step, relaxation, _, bridge = scaled
+    whole_step = _clock(step, relaxation)
+    # Several times the expected number of firings, which is at most the duration.
+    firings = np.empty(int(2 * step * activity.size) + 100)
+    fired = 0
+    for index in range(activity.size):
+        left = step
+        variance, growth = whole_step
+        while left > 0 and fired < firings.size:
+            end = position + math.sqrt(variance) * rng.standard_normal()
+            before, after = _gaps(position, end, growth, False)
+            allowance = variance / 2 * rng.standard_exponential() if bridge else 0.0
+            if before * after > allowance:
+                position = end if relaxation == 0 else end / growth
+                break
+            if bridge:
+                normal, uniform = rng.standard_normal(), rng.random()
+                left -= _touch_time(normal, uniform, before, after, variance, relaxation)
+            else:
+                left = 0.0
+            firings[fired] = (index + 1) * step - left
+            fired, position = fired + 1, 0.0
+            variance, growth = _clock(left, relaxation)
+        activity[index] = position
+    return firings[:fired]
+
+
+@kernel()
+def tally_counts(
+    firings: Floats, duration: float, window: float, from_reset: bool, tally: Floats
+) -> None:
+    """Add one to `tally[n]` for each window with n firings. Windows do not overlap.
+
+    They follow one another from time 0 or, with `from_reset`, each starts at the next firing.
+    """
+    start, index = 0.0, 0
+    while True:
+        if from_reset:
+            if index == firings.size:
+                return
+            start, index = firings[index], index + 1
+        start += window
+        if start > duration:
+            return
+        first = index
+        while index < firings.size and firings[index] <= start:
+            index += 1
+        tally[min(index - first, tally.size - 1)] += 1

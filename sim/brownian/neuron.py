@@ -1,0 +1,116 @@
+"""The Brownian neuron's parameters, its time step, and the bound on that step's bias."""
+
+import math
+import warnings
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from perfcasc.base.arguments import positive, real
+
+# Time steps, in units of theta^2 / sigma^2.
+_DEFAULT_STEP = 0.125
+_STEP_RANGE = (1e-7, 1.0)
+
+# The default step is halved until it keeps this bound; a step that misses the second is doubtful.
+_DEFAULT_BIAS = 1e-4
+_DOUBTFUL_BIAS = 1e-3
+
+# With relaxation * theta^2 / sigma^2 at this value, a firing takes 1e7 relaxation times.
+_STRONGEST_RELAXATION = 18.0
+
+
+@dataclass(frozen=True)
+class Neuron:
+    """dx = -relaxation * x dt + sigma dW from x = 0, which fires when |x| reaches `theta`.
+
+    If `one_sided`, it fires only at +`theta`. Without `bridge`, only the ends of steps are tested.
+    """
+
+    theta: float
+    sigma: float
+    relaxation: float
+    time_step: float
+    one_sided: bool
+    bridge: bool
+
+    @property
+    def time_unit(self) -> float:
+        """theta^2 / sigma^2. The kernels work in units where both are 1."""
+        return (self.theta / self.sigma) * (self.theta / self.sigma)
+
+    @property
+    def scaled(self) -> tuple[float, float, bool, bool]:
+        """What the kernels take: the step and the relaxation in `time_unit`, and the two flags."""
+        unit = self.time_unit
+        return self.time_step / unit, self.relaxation * unit, self.one_sided, self.bridge
+
+    @property
+    def bias_bound(self) -> float:
+        """A bound on the relative bias of the mean hitting time, with the bridge correction.
+
+        A step goes wrong only if the path touches the farther threshold, which by reflection has
+        a chance of at most erfc(sqrt(2 / variance)). Under relaxation the threshold is also
+        replaced by a chord, which lies inside it by at most (relaxation * variance)^2 / 8.
+        """
+        step, relaxation, _, _ = self.scaled
+        variance = math.expm1(2 * relaxation * step) / (2 * relaxation) if relaxation else step
+        steps = 1 + math.exp(relaxation) / step
+        farther = 0.0 if self.one_sided else math.erfc(math.sqrt(2 / variance)) * steps * (1 + step)
+        return farther + (relaxation * variance) ** 2 / 8 * (2 + 2 * relaxation)
+
+    def parameters(self) -> dict[str, object]:
+        """The arguments that make this neuron, for a Dataset's attributes, and `bias_bound`."""
+        return asdict(self) | {"bias_bound": self.bias_bound if self.bridge else None}
+
+
+def checked_neuron(
+    theta: float,
+    sigma: float,
+    relaxation: float,
+    time_step: float | None,
+    one_sided: bool,
+    bridge: bool,
+) -> Neuron:
+    """The neuron for a user's arguments. `time_step=None` keeps the bias bound under 1e-4."""
+    theta, sigma = positive("theta", theta), positive("sigma", sigma)
+    relaxation = real("relaxation", relaxation, at_least=0)
+    unit = real("theta / sigma", theta / sigma, at_least=1e-30, at_most=1e30) ** 2
+    if relaxation * unit > _STRONGEST_RELAXATION:
+        raise ValueError(
+            f"relaxation * theta^2 / sigma^2 must be at most {_STRONGEST_RELAXATION:g}, or the"
+            f" neuron practically never fires; got {relaxation * unit:g}"
+        )
+    neuron = Neuron(theta, sigma, relaxation, _DEFAULT_STEP * unit, bool(one_sided), bool(bridge))
+    if time_step is not None:
+        shortest, longest = (limit * unit for limit in _STEP_RANGE)
+        step = real("time_step", time_step, at_least=shortest, at_most=longest)
+        neuron = replace(neuron, time_step=step)
+        if neuron.bridge and neuron.bias_bound > _DOUBTFUL_BIAS:
+            warnings.warn(
+                f"at time_step {step:g} the bias of the mean hitting time is bounded only by"
+                f" {neuron.bias_bound:.2%}: use a shorter step, or the default",
+                stacklevel=3,
+            )
+        return neuron
+    while neuron.bias_bound > _DEFAULT_BIAS:
+        neuron = replace(neuron, time_step=neuron.time_step / 2)
+    return neuron
+
+
+def checked_times(
+    name: str, values: ArrayLike, fewest: int, most: int, latest: float
+) -> NDArray[np.float64]:
+    """`values` as an increasing array of finite times from 0 to `latest`."""
+    try:
+        times = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a list of times, got {values!r}") from None
+    if times.ndim != 1 or not fewest <= times.size <= most:
+        raise ValueError(f"{name} must be a list of {fewest} to {most} times")
+    if not (np.isfinite(times).all() and np.all(np.diff(times) > 0)):
+        raise ValueError(f"{name} must be finite and increasing")
+    if times[0] < 0 or times[-1] > latest:
+        raise ValueError(f"{name} must lie between 0 and {latest:g}")
+    return times

@@ -1,0 +1,201 @@
+"""The Brownian neuron with reset: its firing counts and its activity in the steady state."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from perfcasc.base.arguments import count, positive
+from perfcasc.base.provenance import attributes
+
+from ..averaging import averaged
+from ..seeding import resolve_seed, stream
+from ..workers import Advance, Progress, run_jobs
+from .kernels import Floats, fill_reset_path, tally_counts
+from .neuron import Neuron, checked_neuron, checked_times
+from .runs import MAX_REPLICAS
+
+# A replica is simulated in stretches of at most this many steps.
+_STRETCH_STEPS = 2**20
+# In units of theta^2 / sigma^2. The start is forgotten at a rate of about 2 pi^2.
+_BURN_IN = 4.0
+_SHORTEST_STEP = 1e-5
+_LONGEST_WINDOW = 1000.0
+
+_AXES = {
+    "count_mean": ("window",),
+    "count_variance": ("window",),
+    "count_probability": ("window", "count"),
+    "renewal_mean": ("window",),
+    "renewal_variance": ("window",),
+    "renewal_probability": ("window", "count"),
+    "activity_density": ("activity",),
+    "autocovariance": ("lag",),
+    "spectrum": ("frequency",),
+}
+
+
+def run_brownian_reset(
+    duration: float = 1e6,
+    *,
+    theta: float = 1.0,
+    sigma: float = 1.0,
+    relaxation: float = 0.0,
+    time_step: float | None = None,
+    bridge: bool = True,
+    windows: ArrayLike | None = None,
+    bins: int = 0,
+    lags: int = 0,
+    segment: int = 0,
+    seed: int | None = None,
+    replicas: int = 64,
+    workers: int | None = None,
+    keep_batches: bool = False,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Steady-state statistics of the neuron of `run_brownian` when each firing resets it to 0.
+
+    `duration` is the measured time of all replicas together. The result has the firing `rate`,
+    `activity_mean` (of the absolute value) and `activity_variance`. These arguments add more:
+
+    - `windows`, increasing lengths of time: `count_mean`, `count_variance` and `count_probability`
+      of the firings in a window placed blindly, and `renewal_mean`, `renewal_variance` and
+      `renewal_probability` for a window that starts at a reset.
+    - `bins`: the mean `activity_density` in that many equal bins of [-theta, theta].
+    - `lags`: the activity's `autocovariance` at 0, 1, ... `lags` - 1 time steps.
+    - `segment`: Welch's `spectrum` from Hann windows of that many steps. It is two-sided, over
+      cycles per unit time, and is that of the sampled activity, so it includes aliasing.
+    """
+    neuron = checked_neuron(theta, sigma, relaxation, time_step, False, bridge)
+    step, unit = neuron.time_step, neuron.time_unit
+    if step < _SHORTEST_STEP * unit:
+        raise ValueError(f"with reset, time_step must be at least {_SHORTEST_STEP * unit:g}")
+    replicas, seed = count("replicas", replicas, at_most=MAX_REPLICAS), resolve_seed(seed)
+    duration = positive("duration", duration)
+    share = math.ceil(duration / replicas / step)
+    stretches = -(-share // _STRETCH_STEPS)
+    steps = -(-share // stretches)
+    longest = _LONGEST_WINDOW * unit
+    lengths = np.empty(0) if windows is None else checked_times("windows", windows, 1, 32, longest)
+    if np.any(lengths == 0):
+        raise ValueError("windows must be longer than 0")
+    measures = _Measures(
+        lengths,
+        count("bins", bins, at_least=0, at_most=10_000),
+        count("lags", lags, at_least=0, at_most=1000),
+        count("segment", segment, at_least=0, at_most=2**16),
+    )
+    needed = max(math.ceil(10 * lengths.max(initial=0) / step), measures.lags, measures.segment)
+    if needed > steps:
+        raise ValueError(
+            f"the windows, lags or segment need stretches of {needed} steps, and these have"
+            f" {steps}: shorten them, or raise the duration or the time_step"
+        )
+
+    def replica(place: int, advance: Advance) -> dict[str, Any]:
+        rng, sums = stream(seed, place), dict[str, Any]()
+        activity = np.empty(math.ceil(_BURN_IN * unit / step))
+        fill_reset_path(rng, neuron.scaled, 0.0, activity)
+        position, activity = activity[-1], np.empty(steps)
+        for _ in range(stretches):
+            firings = fill_reset_path(rng, neuron.scaled, position, activity) * unit
+            position = activity[-1]
+            for name, value in measures.of(neuron, activity * neuron.theta, firings).items():
+                sums[name] = sums.get(name, 0) + value
+            advance(steps)
+        return _finished({name: value / stretches for name, value in sums.items()}, stretches)
+
+    jobs = [functools.partial(replica, place) for place in range(replicas)]
+    total = replicas * stretches * steps
+    batches = run_jobs(jobs, total=total, workers=workers, progress=progress)
+    result = averaged(batches, _AXES, keep_batches).assign_coords(measures.coordinates(neuron))
+    if measures.segment:
+        result["spectrum"].attrs.update(sides="two", units="activity^2 per (cycles per unit time)")
+    return result.assign_attrs(
+        attributes(
+            "run_brownian_reset",
+            duration=duration,
+            **neuron.parameters() | {"one_sided": None},
+            windows=None if windows is None else lengths,
+            bins=measures.bins,
+            lags=measures.lags,
+            segment=measures.segment,
+            seed=seed,
+            replicas=replicas,
+        )
+    )
+
+
+@dataclass(frozen=True)
+class _Measures:
+    """What to measure in each stretch of a path."""
+
+    windows: Floats
+    bins: int
+    lags: int
+    segment: int
+
+    def counts(self, neuron: Neuron) -> int:
+        """How many counts to tell apart: enough that a higher one never occurs."""
+        most = self.windows[-1] / neuron.time_unit
+        return int(most + 10 * math.sqrt(most)) + 10
+
+    def coordinates(self, neuron: Neuron) -> dict[str, Any]:
+        """The axes of the results."""
+        axes: dict[str, Any] = {}
+        if self.windows.size:
+            axes |= {"window": self.windows, "count": np.arange(self.counts(neuron))}
+        if self.bins:
+            axes["activity"] = neuron.theta * ((2 * np.arange(self.bins) + 1) / self.bins - 1)
+        if self.lags:
+            axes["lag"] = neuron.time_step * np.arange(self.lags)
+        if self.segment:
+            axes["frequency"] = np.fft.rfftfreq(self.segment, neuron.time_step)
+        return axes
+
+    def of(self, neuron: Neuron, activity: Floats, firings: Floats) -> dict[str, Any]:
+        """The means over one stretch, and its tallies of counts."""
+        size, duration = activity.size, activity.size * neuron.time_step
+        found: dict[str, Any] = {
+            "rate": firings.size / duration,
+            "activity_mean": np.abs(activity).mean(),
+            "activity_variance": np.einsum("i,i", activity, activity) / size,
+        }
+        for kind in ("count", "renewal") if self.windows.size else ():
+            found[kind] = np.zeros((self.windows.size, self.counts(neuron)))
+            for window, tally in zip(self.windows, found[kind], strict=True):
+                tally_counts(firings, duration, window, kind == "renewal", tally)
+        if self.bins:
+            width = 2 * neuron.theta / self.bins
+            places = np.minimum(((activity + neuron.theta) / width).astype(int), self.bins - 1)
+            found["activity_density"] = np.bincount(places, minlength=self.bins) / (size * width)
+        if self.lags:
+            lags = np.arange(self.lags)
+            products = [np.einsum("i,i", activity[lag:], activity[: size - lag]) for lag in lags]
+            found["autocovariance"] = np.array(products) / (size - lags)
+        if self.segment:
+            from scipy import signal
+
+            rate = 1 / neuron.time_step
+            _, power = signal.welch(activity, rate, nperseg=self.segment, detrend=False)
+            power[1 : (self.segment + 1) // 2] /= 2
+            found["spectrum"] = power
+        return found
+
+
+def _finished(means: dict[str, Any], stretches: int) -> dict[str, Any]:
+    """A replica's results, with its mean tallies of counts turned into their statistics."""
+    for kind in [kind for kind in ("count", "renewal") if kind in means]:
+        tally = means.pop(kind) * stretches
+        windows, counts = tally.sum(axis=1), np.arange(tally.shape[1])
+        with np.errstate(invalid="ignore", divide="ignore"):  # NaN if the neuron hardly fired
+            chances = tally / windows[:, None]
+            mean = chances @ counts
+            variance = (chances @ counts**2 - mean**2) * windows / (windows - 1)
+        means |= {f"{kind}_mean": mean, f"{kind}_variance": variance}
+        means[f"{kind}_probability"] = chances
+    return means
