@@ -121,7 +121,8 @@ def level_statistics(solved: Sequence[Level]) -> dict[str, Floats]:
     return {name: own[name] for name in _MEANINGS}
 
 
-def _checked_sizes(sizes: ArrayLike, levels: int) -> Floats:
+def checked_sizes(sizes: ArrayLike, levels: int) -> Floats:
+    """`sizes` as a flat array, or a ValueError."""
     try:
         points = np.atleast_1d(np.asarray(sizes, dtype=float))
     except (TypeError, ValueError):
@@ -189,7 +190,7 @@ def solve_chain(
     given = _given(thresholds, count("levels", levels, at_most=MOST_LEVELS))
     check_drive(drive)
     choice("rule", rule, RULES)
-    points = None if sizes is None else _checked_sizes(sizes, len(given))
+    points = None if sizes is None else checked_sizes(sizes, len(given))
 
     coarse: list[Level] = []
     fine: list[Level] = []

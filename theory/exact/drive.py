@@ -71,7 +71,7 @@ def drive_sizes(drive: Any, resolution: Resolution) -> Sizes:
     # Quantiles as edges keep a narrow peak from slipping between the nodes.
     quantiles = [] if drive is None else drive.ppf([0.501, 0.6, 0.9, 0.99, 0.9999])
     mesh = Mesh.between(0.0, end, [*cuts, *quantiles], resolution.order)
-    fitted = approximate(density, mesh, resolution.tolerance / 100)
+    fitted = approximate(density, mesh, resolution.tolerance / 100, scale)
     if drive is None:
         return Sizes(trimmed(fitted), breaks, 1.0)
     return Sizes(trimmed(_with_true_areas(fitted, drive, scale)), breaks, float(drive.var()))

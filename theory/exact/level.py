@@ -24,15 +24,20 @@ _MOST_UNKNOWNS = 2000
 
 @dataclass(frozen=True)
 class Resolution:
-    """Nodes to a panel, the highest order of break given an edge, and a panel's allowed error."""
+    """How finely to solve.
+
+    A panel has `order` nodes and may misplace an area of `tolerance`. Breaks up to the order
+    `breaks` get an edge. A threshold is at rest once its relative imbalance is below `balance`.
+    """
 
     order: int
     breaks: int
     tolerance: float
+    balance: float = 2e-14
 
 
-COARSE = Resolution(8, 2, 1e-7)
-FINE = Resolution(11, 3, 1e-9)
+COARSE = Resolution(6, 2, 5e-6, 1e-9)
+FINE = Resolution(8, 2, 1e-7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +132,7 @@ class Level:
         narrow = np.flatnonzero(source.widths < 1e-3 * step)
         cuts = [*breaks, *(threshold + step * 2**doublings), *source.edges[[*narrow, *narrow + 1]]]
         mesh = Mesh.between(threshold, threshold + source.edges[-1], cuts, source.order)
-        density = trimmed(approximate(self.arrivals, mesh, self.resolution.tolerance))
+        density = trimmed(approximate(self.arrivals, mesh, self.resolution.tolerance, threshold))
         kept = {at: order for at, order in breaks.items() if at <= density.mesh.edges[-1]}
         return Sizes(density, kept, self.pulse_rms**2)
 
@@ -145,10 +150,13 @@ class Level:
 
     def survival(self, longest: int) -> Floats:
         """The chance of no firing in the first n inputs after a reset, for n = 0..longest."""
-        chances = np.ones(longest + 1)
+        chances = np.zeros(longest + 1)
+        chances[0] = 1
         unfired = self.inputs.density(self.nodes)
         for inputs in range(1, longest + 1):
             chances[inputs] = self.weights @ unfired
+            if chances[inputs] < 1e-100:
+                break
             unfired = self.kernel @ unfired
         return np.minimum.accumulate(np.maximum(chances, 0))
 
@@ -180,21 +188,28 @@ def solve_on(mesh: Mesh, inputs: Sizes, resolution: Resolution, same_sign: float
     return Level(inputs, threshold, Piecewise(mesh, visits), kernel, resolution, same_sign)
 
 
-def solve_level(
-    inputs: Sizes, threshold: float, resolution: Resolution = FINE, same_sign: float = 0.5
+def _resolved(
+    inputs: Sizes, threshold: float, resolution: Resolution, same_sign: float, halved: list[float]
 ) -> Level:
-    """The unit with a given threshold, on panels halved until the visit density is resolved."""
+    """Halve rough panels, and add the new edges to `halved` for a nearby threshold to reuse."""
     breaks = propagate(inputs.breaks, threshold, resolution.breaks)[0]
     layer = threshold - inputs.mean * 2.0 ** np.arange(8)
-    cuts = np.concatenate([list(breaks), inputs.density.mesh.edges, layer])
+    cuts = [*breaks, *inputs.density.mesh.edges, *layer]
     while True:
-        mesh = Mesh.between(0.0, threshold, cuts, resolution.order)
+        mesh = Mesh.between(0.0, threshold, cuts + halved, resolution.order)
         level = solve_on(mesh, inputs, resolution, same_sign)
         rough = level.visits.roughness() * level.gain > resolution.tolerance
         rough &= mesh.widths > 1e-6 * threshold
         if not rough.any() or (len(rough) + rough.sum()) * mesh.order > _MOST_UNKNOWNS:
             return level
-        cuts = np.concatenate([cuts, mesh.centres[rough]])
+        halved.extend(mesh.centres[rough])
+
+
+def solve_level(
+    inputs: Sizes, threshold: float, resolution: Resolution = FINE, same_sign: float = 0.5
+) -> Level:
+    """The unit with a given threshold, on panels halved until the visit density is resolved."""
+    return _resolved(inputs, threshold, resolution, same_sign, [])
 
 
 def settle_level(
@@ -206,19 +221,21 @@ def settle_level(
     guess: float | None = None,
 ) -> Level:
     """The unit whose threshold is the mean, or the median, of its own post-pulse size."""
+    halved: list[float] = []
 
     @functools.cache
     def at(threshold: float) -> Level:
-        return solve_level(inputs, threshold, resolution, same_sign)
+        return _resolved(inputs, threshold, resolution, same_sign, halved)
 
     def imbalance(threshold: float) -> float:
         excess = at(threshold).imbalance(rule)
-        return 0.0 if abs(excess) < 1e-5 * resolution.tolerance else excess
+        return 0.0 if abs(excess) < resolution.balance else excess
 
     near = far = guess or inputs.mean
     step = -1.5 * imbalance(near)
     while imbalance(near) * imbalance(far) > 0:
         near, far = far, far * float(np.exp(np.clip(step, -0.3, 0.3)))
         step *= 2
-    precision = 1e-4 * resolution.tolerance * near
-    return at(near if near == far else optimize.brentq(imbalance, near, far, xtol=precision))
+    if near == far:
+        return at(near)
+    return at(optimize.brentq(imbalance, near, far, xtol=resolution.balance * near))

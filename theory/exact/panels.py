@@ -88,6 +88,22 @@ class Mesh:
         matrix[rows, panel] = basis @ to_legendre(self.order)
         return matrix.reshape(len(x), -1)
 
+    def projection(self, source: "Mesh") -> Floats:
+        """The matrix from nodal values on `source` to their least-squares fit on this mesh."""
+        start, stop = max(self.edges[0], source.edges[0]), min(self.edges[-1], source.edges[-1])
+        cuts = np.unique(np.clip(np.concatenate([self.edges, source.edges]), start, stop))
+        common = Mesh(cuts, max(self.order, source.order))
+        x = common.nodes.reshape(-1, common.order).T
+        panels, bases = [], []
+        for mesh in (self, source):
+            panels.append(mesh.locate(common.centres))
+            basis = legendre.legvander(mesh.local(x, panels[-1]), mesh.order - 1)
+            bases.append(basis @ to_legendre(mesh.order))
+        blocks = np.einsum("pg,gpi,gpj->pij", common.weights.reshape(x.T.shape), *bases)
+        matrix = np.zeros((len(self.widths), len(source.widths), self.order, source.order))
+        np.add.at(matrix, tuple(panels), blocks)
+        return matrix.transpose(0, 2, 1, 3).reshape(len(self.nodes), -1) / self.weights[:, None]
+
 
 @dataclass(frozen=True, eq=False)
 class Piecewise:
@@ -148,9 +164,12 @@ class Piecewise:
         return np.asarray(np.abs(self.coefficients[-2:]).sum(axis=0) * self.mesh.widths)
 
 
-def approximate(function: Callable[[Floats], Floats], mesh: Mesh, tolerance: float) -> Piecewise:
+def approximate(
+    function: Callable[[Floats], Floats], mesh: Mesh, tolerance: float, scale: float
+) -> Piecewise:
     """Interpolate `function`, halving panels until each misplaces less area than `tolerance`.
 
+    Beyond `scale` an error counts in proportion to its position, as it does in the mean.
     A probe near each end of a panel finds jumps that lie beyond its outermost nodes.
     """
     order = mesh.order
@@ -167,7 +186,8 @@ def approximate(function: Callable[[Floats], Floats], mesh: Mesh, tolerance: flo
         with np.errstate(invalid="ignore"):
             missed = np.abs(at_probes @ coefficients - sampled[order:]).max(axis=0)
         error = np.maximum(np.abs(coefficients[-2:]).sum(axis=0), missed) * width
-        rough = (error > tolerance) & (width > 64 * NARROWEST * np.maximum(right, mesh.edges[1]))
+        error *= np.maximum(1, middle / scale)
+        rough = (error > tolerance) & (width > 64 * NARROWEST * np.maximum(right, scale))
         if len(starts) + len(left) + rough.sum() > MOST_PANELS:
             rough[:] = False
         starts.extend(left[~rough])
