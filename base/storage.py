@@ -12,6 +12,7 @@ from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 import xarray as xr
 
@@ -53,6 +54,8 @@ def load(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> xr.Data
     if first_bytes(path, len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE:
         raise ValueError(f"{path} is not a perfcasc result: it is not a NetCDF-4 file")
     try:
+        with h5py.File(path) as file:
+            dict(file.attrs)  # h5netcdf cannot close a file whose first group is damaged
         with xr.open_dataset(
             Path(path), engine="h5netcdf", decode_times=False, decode_timedelta=False
         ) as opened:

@@ -1,0 +1,1 @@
+"""Reading a recorded signal from the files that people keep it in."""
