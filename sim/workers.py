@@ -1,8 +1,10 @@
 """Running the independent pieces of a simulation on threads, with progress and prompt Ctrl-C."""
 
+import contextlib
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from typing import TypeVar
 
@@ -13,6 +15,7 @@ Progress = Callable[[int, int], None]
 Advance = Callable[[int], None]
 
 _POLL_SECONDS = 0.1
+_ITEMS_AHEAD = 8
 
 
 def resolve_workers(workers: int | None) -> int:
@@ -61,4 +64,27 @@ def run_jobs(
         return [future.result() for future in futures]
     finally:
         stopped.set()
+        pool.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def ahead(items: Iterator[Outcome], wanted: bool = True) -> Iterator[Iterator[Outcome]]:
+    """The same items, none of them None, made a few ahead on another thread if `wanted`."""
+    if not wanted:
+        yield items
+        return
+    pool = ThreadPoolExecutor(1)
+
+    def make() -> Outcome | None:
+        return next(items, None)
+
+    def fetch() -> Iterator[Outcome]:
+        coming = deque(pool.submit(make) for _ in range(_ITEMS_AHEAD))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(pool.submit(make))
+            yield item
+
+    try:
+        yield fetch()
+    finally:
         pool.shutdown(cancel_futures=True)

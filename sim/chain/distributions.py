@@ -1,0 +1,151 @@
+"""Observers of distributions: sizes of the chain's signals, and intervals between pulses."""
+
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+import xarray
+from numpy.typing import ArrayLike
+
+from perfcasc.base.arguments import choice, count
+
+from ..batches import ratio, variance
+from ..histograms import MOST_BINS, Bins, checked_edges
+from .cascade import SIGNALS, Block
+from .kernels import Floats
+from .observer import Observer, Tally, checked_name
+
+_TOTALS = {f"{signal}_sum": signal for signal in SIGNALS}
+
+
+@dataclass(frozen=True)
+class Histogram(Observer):
+    """The density of a signal's absolute value, or of its value if `signed`, over any bins.
+
+    At each level, `activity`, `activity_energy` and `threshold` are sampled after every step,
+    `post_pulse` at every input, and `pulse` and `pulse_energy` at every pulse. An energy is a
+    square. With `_sum` added (`pulse_sum` is an avalanche's size), a signal other than
+    `post_pulse` is summed over the levels and sampled after every step.
+
+    The result is `NAME_density` over `NAME_size`, the bins' centres, with their edges in
+    `NAME_size_low` and `NAME_size_high`. NAME is `name`, or else the signal. Exact zeros and values
+    outside `edges` count as samples but fall in no bin, so the activity's density integrates to
+    `1 - activity_zero`.
+    """
+
+    signal: str
+    edges: ArrayLike
+    _: KW_ONLY
+    signed: bool = False
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        choice("signal", self.signal, [*SIGNALS, "post_pulse", *_TOTALS])
+        object.__setattr__(self, "edges", tuple(checked_edges(self.edges).tolist()))
+        object.__setattr__(self, "name", checked_name(self.name or self.signal))
+
+    @property
+    def axis(self) -> str:
+        return f"{self.name}_size"
+
+    def shape(self, levels: int, steps: int) -> tuple[int, ...]:
+        return 1 if self.signal in _TOTALS else levels, np.size(self.edges)
+
+    def _samples(self, block: Block) -> Iterator[tuple[Floats, Floats | None]]:
+        """Each row's values, and the steps that each lasts if they differ."""
+        size = np.asarray if self.signed else np.abs
+        if self.signal in _TOTALS:
+            total = np.zeros(len(block.inputs))
+            for events in block.levels:
+                events.add_to(total, _TOTALS[self.signal], signed=self.signed)
+            yield total, None
+            return
+        for events in block.levels:
+            if self.signal == "post_pulse":
+                yield size(events.post_pulses), None
+            elif self.signal.startswith("pulse"):
+                yield size(events.values(self.signal)), None
+            else:
+                yield size(events.values(self.signal)), np.diff(events.changes).astype(float)
+
+    def start(self, levels: int) -> Tally:
+        bins = Bins(self.edges)
+
+        def tally(block: Block, sums: Floats) -> None:
+            for (values, steps), row in zip(self._samples(block), sums, strict=True):
+                bins.add(values, row, steps)
+                row[-1] += len(values) if steps is None else len(block.inputs)
+
+        return tally
+
+    def summarise(self, sums: Floats) -> xarray.Dataset:
+        edges, size = np.asarray(self.edges, dtype=float), self.axis
+        density = xarray.DataArray(
+            ratio(sums[..., :-1], sums[..., -1:]) / np.diff(edges),
+            dims=("batch", "level", size),
+            coords={
+                size: (edges[:-1] + edges[1:]) / 2,
+                f"{size}_low": (size, edges[:-1]),
+                f"{size}_high": (size, edges[1:]),
+            },
+            attrs={"long_name": f"probability density of {self.signal}"},
+        )
+        rows = density.squeeze("level") if self.signal in _TOTALS else density
+        return rows.to_dataset(name=f"{self.name}_density")
+
+
+@dataclass(frozen=True)
+class Intervals(Observer):
+    """The intervals between a level's pulses, counted in its `inputs` or in `steps`.
+
+    With UNIT for either, the results are `interval_UNIT_probability` over `interval_UNIT`, from 1
+    to `longest`, and `interval_UNIT_mean` and `interval_UNIT_variance` of all intervals.
+    """
+
+    unit: str = "inputs"
+    longest: int = 64
+
+    def __post_init__(self) -> None:
+        choice("unit", self.unit, ("inputs", "steps"))
+        object.__setattr__(self, "longest", count("longest", self.longest, at_most=MOST_BINS))
+
+    @property
+    def axis(self) -> str:
+        return f"interval_{self.unit}"
+
+    def shape(self, levels: int, steps: int) -> tuple[int, ...]:
+        return levels, self.longest + 3
+
+    def start(self, levels: int) -> Tally:
+        # Each level's latest pulse, counted from the start of the coming block.
+        latest: dict[int, int] = {}
+
+        def tally(block: Block, sums: Floats) -> None:
+            for level, (events, row) in enumerate(zip(block.levels, sums, strict=True)):
+                if self.unit == "steps":
+                    marks, length = events.pulse_times.astype(np.int64), events.steps
+                else:
+                    marks, length = events.causes.astype(np.int64), len(events.post_pulses)
+                if level in latest:
+                    marks = np.concatenate([[latest[level]], marks])
+                if len(marks):
+                    latest[level] = marks[-1] - length
+                    gaps = np.diff(marks)
+                    counts = np.bincount(np.minimum(gaps, self.longest + 1))[1 : self.longest + 1]
+                    row[: len(counts)] += counts
+                    row[-3:] += len(gaps), marks[-1] - marks[0], np.square(gaps, dtype=float).sum()
+
+        return tally
+
+    def summarise(self, sums: Floats) -> xarray.Dataset:
+        name, dims = self.axis, ("batch", "level")
+        values = ratio(sums, sums[..., -3:-2])
+        mean, square = values[..., -2], values[..., -1]
+        return xarray.Dataset(
+            {
+                f"{name}_probability": ((*dims, name), values[..., :-3]),
+                f"{name}_mean": (dims, mean),
+                f"{name}_variance": (dims, variance(mean, square)),
+            },
+            coords={name: np.arange(1, self.longest + 1)},
+        )

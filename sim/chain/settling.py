@@ -1,0 +1,124 @@
+"""How long a chain needs to settle, and which levels of a run cannot be trusted.
+
+Lengths are counted in memories: the inputs over which a unit forgets its state (`Unit.memory`).
+"""
+
+import math
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..drives import Drive
+from ..seeding import stream
+from ..workers import Advance
+from .cascade import Cascade
+from .kernels import Floats
+from .moments import Moments, named
+from .unit import Unit
+
+RECORDING_BURN_IN_SHARE = 0.1
+# The automatic burn-in is at most this long, or as long as a replica if that is more.
+LONGEST_BURN_IN = 20_000_000
+
+_BURN_IN_MEMORIES = 16
+_PILOT_MEMORIES = 4
+_PILOT_PULSES = 25
+_PILOT_BLOCK = 4096
+# A threshold's error shrinks by at least exp(-0.6) in a memory: a higher threshold stores more
+# activity, which takes back up to a third of the pull on it.
+_RELAXATION = 0.6
+_MOST_LEFTOVER = 1e-3
+_FEWEST_MEMORIES = 10
+_BATCH_MEMORIES = 20
+_FEWEST_GROUPS = 8
+
+
+def memories(units: Sequence[Unit], moments: Moments, sums: Floats) -> Floats:
+    """How many memories each level's `sums` span."""
+    total = named(sums)
+    spans = np.zeros(len(units))
+    for level, unit in enumerate(units):
+        if inputs := total["inputs"][level]:
+            threshold = moments.origins[level] + total["threshold"][level] / total["steps"][level]
+            if threshold > 0:
+                spans[level] = inputs / unit.memory(threshold, total["pulses"][level] / inputs)
+    return spans
+
+
+def choose_burn_in(
+    units: Sequence[Unit], moments: Moments, drive: Drive, seed: int, steps: int, advance: Advance
+) -> int:
+    """A burn-in for replicas of `steps` steps, scaled up from a pilot run a quarter as long."""
+    longest = max(steps, LONGEST_BURN_IN)
+    factor = _BURN_IN_MEMORIES // _PILOT_MEMORIES
+    cascade = Cascade(units, moments.origins, drive.block, drive.dimensions)
+    tally, sums = moments.start(len(units)), np.zeros(moments.shape(len(units), steps))
+    converging, done = ~diverging(units, drive), 0
+    for inputs in drive.blocks(longest // factor, stream(seed, 0)):
+        while len(inputs):
+            size = min(len(inputs), max(_PILOT_BLOCK, done // 4))
+            tally(cascade.take(inputs[:size]), sums)
+            inputs, done = inputs[size:], done + size
+            advance(0)
+            ready = memories(units, moments, sums) >= _PILOT_MEMORIES
+            if np.all((ready & (named(sums)["pulses"] >= _PILOT_PULSES))[converging]):
+                return factor * done
+    return longest
+
+
+def diverging(units: Sequence[Unit], drive: Drive) -> NDArray[np.bool_]:
+    """The levels whose thresholds have no long-run mean."""
+    return np.array([unit.diverges(drive.moments > 0) for unit in units])
+
+
+def settled(
+    units: Sequence[Unit], burned: Floats, measured: Floats, replicas: int
+) -> NDArray[np.bool_]:
+    """The levels that forgot their start and were then measured for long enough.
+
+    `burned` and `measured` are the memories of all replicas together.
+    """
+    leftover = np.exp(-_RELAXATION * burned / replicas) / np.maximum(1, measured / replicas)
+    frozen = np.array([unit.frozen for unit in units])
+    return (frozen | (leftover < _MOST_LEFTOVER)) & (measured >= _FEWEST_MEMORIES)
+
+
+def independent_groups(measured: Floats, replicas: int, batches: int) -> NDArray[np.int64]:
+    """Into how many groups each level's batches must merge to be practically independent."""
+    each = np.maximum(measured / replicas // _BATCH_MEMORIES, math.ceil(_FEWEST_GROUPS / replicas))
+    return np.minimum(replicas * each, batches).astype(np.int64)
+
+
+def warn(unsettled: NDArray[np.bool_], diverged: NDArray[np.bool_], drive: Drive) -> None:
+    """Say what in a run cannot be trusted."""
+    doubts = []
+    if diverged.any():
+        cause = "the drive has no finite mean" if drive.moments == 0 else "nothing holds it down"
+        doubts.append(
+            f"the threshold diverges at {_levels(diverged)}, as {cause}; "
+            "averages there depend on the length of the run and have no standard error"
+        )
+    elif drive.moments < 2:
+        doubts.append(
+            "the drive has no finite variance, so mean squares need not converge "
+            "and standard errors may be too small"
+        )
+    if (unsettled := unsettled & ~diverged).any():
+        remedy = "a longer recording" if drive.length else "more steps"
+        doubts.append(
+            f"too few events at {_levels(unsettled)} to have settled; "
+            f"use {remedy}, a longer burn-in, fewer levels or a larger learning rate"
+        )
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+
+
+def _levels(chosen: NDArray[np.bool_]) -> str:
+    numbers = np.flatnonzero(chosen) + 1
+    if len(numbers) == 1:
+        return f"level {numbers[0]}"
+    if np.all(np.diff(numbers) == 1):
+        return f"levels {numbers[0]}-{numbers[-1]}"
+    return f"levels {', '.join(map(str, numbers))}"

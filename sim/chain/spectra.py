@@ -1,0 +1,244 @@
+"""Observers of spectra and cross-spectra, by Welch's method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray
+
+from perfcasc.base.arguments import choice, count, positive, real
+
+from ..batches import ratio
+from ..welch import WINDOWS, Segments, band_borders
+from .cascade import SIGNALS, Block
+from .kernels import Floats
+from .observer import Observer, Tally, checked_name
+
+LONGEST_SEGMENT = 2**20
+Channel = tuple[str, int]
+
+
+class _Averager:
+    """Turns one signal of one level into its means over cells of `width` steps."""
+
+    def __init__(self, channel: Channel, width: int) -> None:
+        (self.signal, self.level), self.width = channel, width
+        self.filled, self.begun = 0, 0.0
+
+    def take(self, block: Block) -> Floats:
+        whole, filled = divmod(self.filled + len(block.inputs), self.width)
+        cells = np.zeros(whole + 1)
+        cells[0] = self.begun
+        events = block.levels[self.level - 1]
+        events.add_to(cells, self.signal, filled=self.filled, width=self.width)
+        self.filled, self.begun = filled, cells[whole]
+        return cells[:whole] / self.width if self.width > 1 else cells[:whole]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Welch(Observer):
+    """The settings that all spectral estimates share; see `Spectrum`."""
+
+    segment: int = 4096
+    decimation: int = 1
+    bands: int | None = None
+    window: str = "hann"
+    step_seconds: float | None = None
+    name: str | None = None
+
+    @property
+    def axis(self) -> str:
+        return f"{self.name}_frequency"
+
+    def _check(self, default_name: str) -> None:
+        checked = {
+            "segment": count("segment", self.segment, at_least=8, at_most=LONGEST_SEGMENT),
+            "decimation": count("decimation", self.decimation, at_most=2**30),
+            "bands": None if self.bands is None else count("bands", self.bands, at_most=1000),
+            "window": choice("window", self.window, WINDOWS),
+            "name": checked_name(self.name or default_name),
+        }
+        if self.step_seconds is not None:
+            checked["step_seconds"] = positive("step_seconds", self.step_seconds)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.segment % 2:
+            raise ValueError(f"segment must be even, got {self.segment}")
+
+    def _columns(self, channels: Sequence[Channel], levels: int, steps: int) -> int:
+        """The sums in a row: one for each band, then the number of segments."""
+        if (deepest := max(level for _, level in channels)) > levels:
+            raise ValueError(f"a spectrum asks for level {deepest} of a chain with {levels}")
+        if steps < (needed := self.segment * self.decimation):
+            raise ValueError(
+                f"a spectrum's segment spans {needed} steps and a replica has only {steps}; "
+                "use more steps or a shorter segment"
+            )
+        return len(band_borders(self.segment, self.bands))
+
+    def _densities(self, sums: Floats) -> Floats:
+        bins = np.diff(band_borders(self.segment, self.bands))
+        interval = self.decimation * (self.step_seconds or 1)
+        return ratio(sums[..., :-1], sums[..., -1:]) * (interval / bins)
+
+    def _dataset(self, variables: dict[str, Any], **coords: Any) -> xarray.Dataset:
+        borders, name = band_borders(self.segment, self.bands), self.axis
+        spacing = 1 / (self.segment * self.decimation * (self.step_seconds or 1))
+        low, high = borders[:-1] * spacing, (borders[1:] - 1) * spacing
+        about = {"units": self._unit, "spacing": spacing, "decimation": self.decimation}
+        coords[name] = (name, (low + high) / 2, about)
+        coords |= {f"{name}_low": (name, low), f"{name}_high": (name, high)}
+        return xarray.Dataset(variables, coords)
+
+    @property
+    def _unit(self) -> str:
+        return "cycles/step" if self.step_seconds is None else "Hz"
+
+    def _about(self, meaning: str) -> dict[str, str]:
+        return {"long_name": meaning, "sides": "two-sided", "units": f"signal^2/({self._unit})"}
+
+
+@dataclass(frozen=True)
+class Spectrum(_Welch):
+    """The two-sided power spectral density of a signal, at the given `levels` or at all.
+
+    `signal` is `activity`, `threshold`, `pulse`, `activity_energy` or `pulse_energy`. The result is
+    `NAME_spectrum` over `level` and `NAME_frequency`, where NAME is `name`, or else the signal.
+    `total=True` adds `NAME_total_spectrum` for the sum over those levels, times `weights` if given.
+
+    Segments of `segment` samples overlap by half under a `hann` or `hamming` window. Frequencies
+    are in cycles per step, or in Hz if `step_seconds` is given (0.005 in the paper). They start at
+    two cycles a segment, the lowest that the signal's mean does not reach.
+
+    `bands` averages the estimate over that many bands a decade, from `NAME_frequency_low` to
+    `NAME_frequency_high` inclusive. `decimation` first replaces each run of that many steps by its
+    mean, which makes low frequencies cheap. That leaves a flat spectrum as it is, and lowers a
+    falling one by at most the share `(pi * decimation * f)**2 / 3`, at `f` cycles per step.
+    """
+
+    signal: str
+    levels: Sequence[int] | None = field(default=None, kw_only=True)
+    total: bool = field(default=False, kw_only=True)
+    weights: Sequence[float] | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        self._check(choice("signal", self.signal, SIGNALS))
+        if self.levels is not None:
+            levels = tuple(count("a spectrum's level", one) for one in np.ravel(self.levels))
+            if not levels or len(set(levels)) < len(levels):
+                raise ValueError(
+                    f"a spectrum's levels must be one or more, all different: {levels}"
+                )
+            object.__setattr__(self, "levels", levels)
+        if self.weights is not None:
+            weights = tuple(real("a weight", weight) for weight in np.ravel(self.weights))
+            object.__setattr__(self, "weights", weights)
+            object.__setattr__(self, "total", True)
+
+    def _channels(self, levels: int) -> list[Channel]:
+        return [(self.signal, level) for level in self.levels or range(1, levels + 1)]
+
+    def shape(self, levels: int, steps: int) -> tuple[int, ...]:
+        channels = self._channels(levels)
+        if self.weights is not None and len(self.weights) != len(channels):
+            raise ValueError(f"weights needs {len(channels)} numbers, got {len(self.weights)}")
+        return len(channels) + bool(self.total), self._columns(channels, levels, steps)
+
+    def start(self, levels: int) -> Tally:
+        averagers = [_Averager(channel, self.decimation) for channel in self._channels(levels)]
+        weights = np.ones(len(averagers)) if self.weights is None else np.array(self.weights)
+        segments = Segments(len(averagers) + bool(self.total), self.segment, self.window)
+        starts = band_borders(self.segment, self.bands)[:-1]
+
+        def tally(block: Block, sums: Floats) -> None:
+            signals = [averager.take(block) for averager in averagers]
+            if self.total:
+                signals.append(np.einsum("l,lt->t", weights, signals))
+            if segments.add(signals):
+                for transforms, row in zip(segments.transforms(), sums, strict=True):
+                    parts = transforms.view(float)
+                    squares = np.einsum("sf,sf->f", parts, parts)
+                    row[:-1] += np.add.reduceat(squares, 2 * starts)
+                    row[-1] += len(transforms)
+
+        return tally
+
+    def summarise(self, sums: Floats) -> xarray.Dataset:
+        densities, frequency = self._densities(sums), self.axis
+        rows = densities.shape[1] - bool(self.total)
+        about = self._about(f"power spectral density of {self.signal}")
+        variables: dict[str, Any] = {
+            f"{self.name}_spectrum": (("batch", "level", frequency), densities[:, :rows], about)
+        }
+        if self.total:
+            about = self._about(f"power spectral density of {self.signal}, summed over levels")
+            variables[f"{self.name}_total_spectrum"] = ("batch", frequency), densities[:, -1], about
+        return self._dataset(variables, level=[level for _, level in self._channels(rows)])
+
+
+@dataclass(frozen=True)
+class CrossSpectrum(_Welch):
+    """Two-sided cross-spectra between all pairs of `channels`, each a (signal, level).
+
+    The results `NAME_real`, `NAME_imaginary`, `NAME_coherence` (magnitude squared) and `NAME_phase`
+    run over `NAME_first`, `NAME_second` (labels such as `pulse_1`) and `NAME_frequency`. NAME is
+    `name`, or else `cross`. As in `scipy.signal.csd`, the phase is negative where the second
+    channel lags the first. The other settings are those of `Spectrum`.
+    """
+
+    channels: Sequence[Channel]
+
+    def __post_init__(self) -> None:
+        self._check("cross")
+        try:
+            pairs = [(signal, level) for signal, level in self.channels]
+        except (TypeError, ValueError):
+            raise ValueError("channels must be a list of (signal, level) pairs") from None
+        channels = tuple(
+            (choice("signal", signal, SIGNALS), count("a channel's level", level))
+            for signal, level in pairs
+        )
+        if len(set(channels)) < max(2, len(channels)):
+            raise ValueError("a cross-spectrum needs two or more channels, all different")
+        object.__setattr__(self, "channels", channels)
+
+    def shape(self, levels: int, steps: int) -> tuple[int, ...]:
+        size = len(self.channels)
+        return 2, size, size, self._columns(self.channels, levels, steps)
+
+    def start(self, levels: int) -> Tally:
+        averagers = [_Averager(channel, self.decimation) for channel in self.channels]
+        segments = Segments(len(averagers), self.segment, self.window)
+        starts = band_borders(self.segment, self.bands)[:-1]
+
+        def tally(block: Block, sums: Floats) -> None:
+            if whole := segments.add([averager.take(block) for averager in averagers]):
+                transforms = np.array(list(segments.transforms()))
+                for first, conjugate in enumerate(transforms.conj()):
+                    products = np.einsum("sf,csf->cf", conjugate, transforms[first:])
+                    banded = np.add.reduceat(products, starts, axis=-1)
+                    sums[:, first, first:, :-1] += banded.real, banded.imag
+                    sums[:, first + 1 :, first, :-1] += banded.real[1:], -banded.imag[1:]
+                sums[..., -1] += whole
+
+        return tally
+
+    def summarise(self, sums: Floats) -> xarray.Dataset:
+        densities = self._densities(sums)
+        cross = densities[:, 0] + 1j * densities[:, 1]
+        power = np.einsum("bccf->bcf", densities[:, 0])
+        mean, mean_power = cross.mean(axis=0), power.mean(axis=0)
+        change, power_change = cross / mean - 1, power / mean_power - 1
+        coherence = abs(mean) ** 2 / (mean_power[:, None] * mean_power[None])
+        coherence_change = 2 * change.real - power_change[:, :, None] - power_change[:, None]
+        values = {
+            "real": (cross.real, self._about("real part of the cross-spectral density")),
+            "imaginary": (cross.imag, self._about("imaginary part of the cross-spectral density")),
+            "coherence": (coherence * (1 + coherence_change), {"long_name": "squared coherence"}),
+            "phase": (np.angle(mean) + change.imag, {"long_name": "phase", "units": "rad"}),
+        }
+        dims = ["batch", *(f"{self.name}_{axis}" for axis in ("first", "second", "frequency"))]
+        labels = [f"{signal}_{level}" for signal, level in self.channels]
+        variables = {f"{self.name}_{part}": (dims, *value) for part, value in values.items()}
+        return self._dataset(variables, **dict.fromkeys(dims[1:3], labels))

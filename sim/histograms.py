@@ -1,0 +1,73 @@
+"""Fast histograms over any bins, filled block by block."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from perfcasc.base.compiled import kernel
+
+Floats = NDArray[np.float64]
+
+MOST_BINS = 100_000
+_GUESSES = 4096
+
+
+def checked_edges(edges: ArrayLike | Sequence[float]) -> Floats:
+    """`edges` as an array of finite numbers that increase."""
+    try:
+        checked = np.array(edges, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError("edges must be a list of numbers") from None
+    if checked.ndim != 1 or not 2 <= len(checked) <= MOST_BINS + 1:
+        raise ValueError(f"edges must list the borders of 1 to {MOST_BINS} bins")
+    if not np.isfinite(checked).all() or np.any(np.diff(checked) <= 0):
+        raise ValueError("edges must be finite and increasing")
+    return checked
+
+
+@kernel()
+def _add(
+    values: Floats,
+    keys: Floats,
+    weights: Floats,
+    edges: Floats,
+    lowest_key: float,
+    guesses_per_key: float,
+    guesses: NDArray[np.intp],
+    counts: Floats,
+) -> None:
+    for index in range(len(values)):
+        value = values[index]
+        # One test for all that is left out, and no branch on zeros, which come at random.
+        if edges[0] <= value < edges[-1] or value == 0:
+            cell = min(max((keys[index] - lowest_key) * guesses_per_key, 0.0), _GUESSES)
+            place = guesses[int(cell)]
+            while (value >= edges[place + 1]) & (value != 0):
+                place += 1
+            while (value < edges[place]) & (value != 0):
+                place -= 1
+            counts[place] += weights[index] * (value != 0)
+
+
+class Bins:
+    """Bins that include their lower edge. A table gives each value's bin almost at once."""
+
+    def __init__(self, edges: ArrayLike) -> None:
+        self.edges = checked_edges(edges)
+        widths = np.diff(self.edges)
+        self._logarithmic = self.edges[0] > 0 and widths[-1] > 2 * widths[0]
+        keys = self._keys(self.edges)
+        self._lowest, self._scale = keys[0], _GUESSES / (keys[-1] - keys[0])
+        marks = np.linspace(keys[0], keys[-1], _GUESSES + 1)
+        self._guesses = (np.searchsorted(keys, marks, "right") - 1).clip(0, len(widths) - 1)
+
+    def _keys(self, values: Floats) -> Floats:
+        # The bits of a positive float, read as an integer, grow about as its logarithm does.
+        return values.view(np.int64).astype(float) if self._logarithmic else values
+
+    def add(self, values: Floats, counts: Floats, weights: Floats | None = None) -> None:
+        """Add `values` to `counts`. Exact zeros and values outside the bins are left out."""
+        weights = np.ones(len(values)) if weights is None else weights
+        keys = self._keys(values)
+        _add(values, keys, weights, self.edges, self._lowest, self._scale, self._guesses, counts)
