@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+MAX_REPLICAS = 4096
+
 
 def averaged(
     batches: Sequence[Mapping[str, Any]],

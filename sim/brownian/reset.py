@@ -12,12 +12,11 @@ from numpy.typing import ArrayLike
 from perfcasc.base.arguments import count, positive
 from perfcasc.base.provenance import attributes
 
-from ..averaging import averaged
+from ..averaging import MAX_REPLICAS, averaged
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
 from .kernels import Floats, fill_reset_path, tally_counts
 from .neuron import Neuron, checked_neuron, checked_times
-from .runs import MAX_REPLICAS
 
 # A replica is simulated in stretches of at most this many steps.
 _STRETCH_STEPS = 2**20

@@ -12,14 +12,13 @@ from numpy.typing import ArrayLike
 from perfcasc.base.arguments import count, positive
 from perfcasc.base.provenance import attributes
 
-from ..averaging import averaged
+from ..averaging import MAX_REPLICAS, averaged
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
 from .kernels import Floats, fill_hitting_times, tally_times
 from .neuron import Neuron, checked_neuron, checked_times
 
 MAX_STORED_PATHS = 2**27
-MAX_REPLICAS = 4096
 
 _BLOCK_PATHS = 2**16
 _SLICE_STEPS = 2**22

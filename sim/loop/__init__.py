@@ -1,0 +1,1 @@
+"""The rescaled recurrent loop of Sec. V and App. E."""

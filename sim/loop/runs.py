@@ -1,0 +1,221 @@
+"""Statistics of the rescaled recurrent loop: one unit that is fed its own pulses, shrunk."""
+
+import functools
+import math
+import threading
+import warnings
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from perfcasc.base.arguments import choice, count, positive, real
+from perfcasc.base.provenance import attributes
+
+from ..averaging import MAX_REPLICAS, averaged
+from ..seeding import resolve_seed, stream
+from ..workers import Advance, Progress, run_jobs
+from . import densities
+from .kernels import SUMS, TRACES, Floats
+from .process import Loop, Setup, checked_start
+
+RULES = ("delta", "pool")
+MAX_POOL = 5_000_000
+MAX_RECORDED_STEPS = 20_000_000
+
+# The default burn-in, in laps of the pool (as for Fig. 12) plus time constants of the delta rule.
+_BURN_IN_LAPS = 50
+_BURN_IN_TIME_CONSTANTS = 20
+
+
+def run_loop(
+    steps: int = 10_000_000,
+    *,
+    pool: int = 100_000,
+    rule: str = "delta",
+    learning_rate: float | None = None,
+    same_sign: float = 0.5,
+    start: str | ArrayLike = "level-1",
+    initial_threshold: float = 1.05,
+    burn_in: int | None = None,
+    symmetrize: bool = True,
+    resample_activity: bool = False,
+    as_printed: bool = False,
+    bins: int = 0,
+    transitions: bool = False,
+    record: bool = False,
+    seed: int | None = None,
+    replicas: int = 8,
+    workers: int | None = None,
+    keep_batches: bool = False,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Iterate Eqs. 32-36, which stand for an infinitely deep level of the chain.
+
+    Each input is drawn from a `pool` (N) of past pulses and divided by their mean size, k. The
+    cost of an iteration does not depend on N.
+
+    Args:
+        steps: measured iterations of all `replicas` together. Each replica first runs `burn_in`.
+        rule: "delta" (Eq. 34, `learning_rate` w = 0.01 by default) or "pool" (Eq. 36).
+        same_sign: the chance that an input has the stored activity's sign; App. E calls it H.
+        start: the first pool: "level-1" (App. E), "gaussian", "one-size" or pulses to draw from.
+        initial_threshold: in units of the mean input size.
+        symmetrize: draw each input's sign anew. Otherwise it keeps the sign it has in the pool.
+        resample_activity: draw the stored activity from a pool too (App. E).
+        as_printed: compare the signed activity with the threshold, as Eqs. 32-33 are printed.
+        bins: add the densities of the sizes of `input`, `post_pulse`, non-zero `activity`, `pulse`
+            and `threshold`, as NAME_density over `size` from 0 to 4.
+        transitions: add `joint_density` and `transition_density` (Figs. 20 and 10).
+        record: add NAME_trace over `time` for those five and `scaling`, from the first replica.
+        keep_batches: add each replica's own values as NAME_batches.
+
+    Returns:
+        `gain` and `scaling`; `threshold`, `threshold_sd`, `pulse_mean`, `activity_mean` and
+        `activity_rms` in units of the root mean square pulse, as `theory.fixed_point` gives them;
+        and a standard error NAME_se of each. Densities and traces are in units of the mean input
+        size, as in the paper's figures. `pulse_scale` is the root mean square pulse in those.
+    """
+    steps, pool = count("steps", steps, at_least=2), count("pool", pool, at_most=MAX_POOL)
+    replicas = min(count("replicas", replicas, at_most=MAX_REPLICAS), steps // 2)
+    share, seed = -(-steps // replicas), resolve_seed(seed)
+    rate = _checked_rate(rule, learning_rate)
+    same_sign = real("same_sign", same_sign, at_least=0, at_most=1)
+    if not symmetrize and same_sign != 0.5:
+        raise ValueError("same_sign needs symmetrize: without it inputs keep their own signs")
+    if burn_in is None:
+        burn_in = _BURN_IN_LAPS * pool + (math.ceil(_BURN_IN_TIME_CONSTANTS / rate) if rate else 0)
+    settling = count("burn_in", burn_in, at_least=0)
+    bins = count("bins", bins, at_least=0, at_most=4000)
+    if record and share > MAX_RECORDED_STEPS:
+        raise ValueError(
+            f"record keeps at most {MAX_RECORDED_STEPS} steps of a replica, not {share}:"
+            " use fewer steps, or bins and transitions, which need no trace"
+        )
+    rules = (rate, same_sign, bool(symmetrize), bool(as_printed), bool(resample_activity))
+    setup = Setup(
+        rules, pool, checked_start(start), positive("initial_threshold", initial_threshold)
+    )
+    watch = _Watch(bins, bool(transitions), share if record else 0)
+
+    def replica(place: int, advance: Advance) -> tuple[dict[str, Any], float]:
+        loop = Loop(setup, stream(seed, place))
+        for size, _ in loop.run(settling, np.zeros(len(SUMS)), traced=False):
+            advance(size)
+        return watch.measure(loop, share, place == 0, advance)
+
+    jobs = [functools.partial(replica, place) for place in range(replicas)]
+    total = replicas * (settling + share)
+    outcomes = run_jobs(jobs, total=total, workers=workers, progress=progress)
+    batches = [batch for batch, _ in outcomes]
+    result = averaged(batches, dict.fromkeys(densities.DENSITIES, ("size",)), keep_batches)
+    _warn_if_doubtful(result, np.array([drift for _, drift in outcomes]))
+    return watch.add_to(result).assign_attrs(
+        attributes(
+            "run_loop",
+            steps=share * replicas,
+            pool=pool,
+            rule=rule,
+            learning_rate=rate or None,
+            same_sign=same_sign,
+            start=setup.start,
+            initial_threshold=setup.initial_threshold,
+            burn_in=settling,
+            symmetrize=bool(symmetrize),
+            resample_activity=bool(resample_activity),
+            as_printed=bool(as_printed),
+            bins=bins,
+            transitions=bool(transitions),
+            record=bool(record),
+            seed=seed,
+            replicas=replicas,
+        )
+    )
+
+
+def _checked_rate(rule: str, learning_rate: float | None) -> float:
+    """The learning rate for the kernel, where 0 stands for the pool's average."""
+    if choice("rule", rule, RULES) == "delta":
+        rate = 0.01 if learning_rate is None else learning_rate
+        return real("learning_rate", rate, above=0, below=1)
+    if learning_rate is not None:
+        raise ValueError("the pool rule has no learning_rate: leave it out, or use the delta rule")
+    return 0.0
+
+
+class _Watch:
+    """Measures each replica, and holds what they fill in together: transitions and the trace."""
+
+    def __init__(self, bins: int, transitions: bool, recorded: int) -> None:
+        self._bins, self._lock = bins, threading.Lock()
+        self._pairs = densities.new_transitions() if transitions else None
+        self._trace = np.empty((recorded, len(TRACES)))
+
+    def measure(
+        self, loop: Loop, steps: int, first: bool, advance: Advance
+    ) -> tuple[dict[str, Any], float]:
+        """A replica's statistics, and the relative change of its scaling between its halves."""
+        recording = first and self._trace.size > 0
+        traced = recording or self._bins > 0 or self._pairs is not None
+        sizes, halves = densities.new_sizes(self._bins), np.zeros((2, len(SUMS)))
+        lengths, done = (steps // 2, steps - steps // 2), 0
+        for length, sums in zip(lengths, halves, strict=True):
+            for size, trace in loop.run(length, sums, traced):
+                if self._bins:
+                    densities.tally_sizes(trace, sizes)
+                if self._pairs is not None:
+                    with self._lock:  # whole numbers add up alike in any order
+                        densities.tally_transitions(trace, self._pairs)
+                if recording:
+                    self._trace[done : done + size] = trace
+                done += size
+                advance(size)
+        found = _statistics(halves.sum(axis=0) / steps)
+        early, late = halves[:, SUMS.index("scaling")] / lengths
+        return found | (densities.size_densities(sizes) if self._bins else {}), late / early - 1
+
+    def add_to(self, result: xr.Dataset) -> xr.Dataset:
+        """`result` with the axis of sizes, the transitions and the traces that were asked for."""
+        if self._bins:
+            result.coords["size"] = densities.size_axis(self._bins)
+        if self._pairs is not None:
+            result.update(densities.transition_densities(self._pairs))
+        if self._trace.size:
+            for name, values in zip(TRACES, self._trace.T, strict=True):
+                result[f"{name}_trace"] = ("time", values)
+            result.coords["time"] = np.arange(len(self._trace))
+        return result
+
+
+def _statistics(means: Floats) -> dict[str, Any]:
+    """The results of a replica, from its means of `SUMS` per iteration."""
+    mean = dict(zip(SUMS, means, strict=True))
+    gain = mean["firings"]
+    scale = math.sqrt(mean["pulse_square"] / gain) if mean["pulse_square"] > 0 else math.nan
+    spread = math.sqrt(max(mean["threshold_square"] - mean["threshold"] ** 2, 0))
+    return {
+        "gain": gain,
+        "scaling": mean["scaling"],
+        "threshold": mean["threshold"] / scale,
+        "threshold_sd": spread / scale,
+        "pulse_mean": mean["pulse"] / (gain * scale),
+        "activity_mean": mean["activity"] / scale,
+        "activity_rms": math.sqrt(mean["activity_square"]) / scale,
+        "pulse_scale": scale,
+    }
+
+
+def _warn_if_doubtful(result: xr.Dataset, drifts: Floats) -> None:
+    if math.isnan(result["pulse_scale"]):
+        warnings.warn(
+            "a replica never fired, so sizes in units of its pulses are NaN", stacklevel=3
+        )
+    elif drifts.size >= 4:
+        drift, error = drifts.mean(), drifts.std(ddof=1) / math.sqrt(drifts.size)
+        if abs(drift) > max(8 * error, 1e-3):
+            warnings.warn(
+                f"the scaling changed by {drift:+.2%} between the halves of the run, so the loop"
+                " has not settled: raise burn_in",
+                stacklevel=3,
+            )

@@ -1,0 +1,45 @@
+"""Shared simulations of the rescaled loop. Each Dataset keeps its replicas as NAME_batches."""
+
+from typing import Any
+
+import xarray as xr
+
+from perfcasc.sim.loop.runs import run_loop
+
+from ..estimate import Estimate
+from ..lab import Lab, experiment
+
+POOL = 5000
+# A bound on the relative bias of a statistic, for 0.2 <= same_sign <= 0.65; see docs/loop.md.
+POOL_BIAS = 4 / POOL
+POOL_BIAS_REASON = "finite pool: under 4/N, as measured with small pools"
+
+
+def estimate(run: xr.Dataset, name: str) -> Estimate:
+    """One of a run's variables, with its error."""
+    return Estimate.from_batches(run[f"{name}_batches"], samples=run.attrs["steps"])
+
+
+def small_loop(lab: Lab, steps: float, **options: Any) -> xr.Dataset:
+    """`run_loop` with the lab's seed and preset, and by default a small pool and its average."""
+    pool = options.setdefault("pool", POOL)
+    defaults = {"rule": "pool", "burn_in": 30 * pool, "replicas": 24}
+    return run_loop(lab.size(steps), seed=lab.seed, keep_batches=True, **defaults | options)
+
+
+@experiment
+def unbiased_loop(lab: Lab) -> xr.Dataset:
+    """The loop with random signs and the pool's average (Eq. 36), with densities in 40 bins."""
+    return small_loop(lab, 1.2e7, bins=40, replicas=48)
+
+
+@experiment
+def biased_loop(lab: Lab, same_sign: float) -> xr.Dataset:
+    """A shorter run with a sign bias. It settles except from 0.68 to 0.78, and below 0.1."""
+    return small_loop(lab, 3e6, same_sign=same_sign)
+
+
+@experiment
+def delta_loop(lab: Lab, learning_rate: float) -> xr.Dataset:
+    """The loop with random signs and the delta rule (Eq. 34)."""
+    return small_loop(lab, 6e6, rule="delta", learning_rate=learning_rate)
