@@ -3,6 +3,9 @@
 A step draws its end from the exact transition law. Given both ends the path is a Brownian bridge,
 so whether it touched the nearer threshold, and when, can be drawn exactly too. With relaxation
 rho the same holds for x * exp(rho t), a Wiener process on the clock (exp(2 rho t) - 1) / (2 rho).
+
+All randomness comes from a buffer of standard `normals`: half the sum of two squares of them is
+an exponential number.
 """
 
 import math
@@ -14,8 +17,13 @@ from perfcasc.base.compiled import kernel
 
 Floats = NDArray[np.float64]
 
+# How many normals to hand to a kernel at once.
+BUFFER = 2**15
+
 # A crossing with a chance below exp(-_REMOTE), 4e-18, is not drawn.
 _REMOTE = 40.0
+# The most normals that one step, or the part of one up to a firing, can use.
+_MOST_DRAWS = 6
 
 
 @kernel(inline="always")
@@ -34,8 +42,17 @@ def _gaps(start: float, end: float, growth: float, one_sided: bool) -> tuple[flo
 
 
 @kernel(inline="always")
+def _exponential(first: float, second: float) -> float:
+    return (first * first + second * second) / 2
+
+
+@kernel(inline="always")
 def _touch_time(
-    normal: float, uniform: float, before: float, after: float, variance: float, relaxation: float
+    draws: tuple[float, float, float],
+    before: float,
+    after: float,
+    variance: float,
+    relaxation: float,
 ) -> float:
     """When a bridge with these gaps first touches the threshold, given that it does.
 
@@ -44,43 +61,45 @@ def _touch_time(
     Michael, Schucany and Haas, in a form that stays finite as `after` goes to 0.
     """
     ratio = abs(after) / before
-    spread = normal * normal * variance / (2 * before * before)
+    spread = draws[0] * draws[0] * variance / (2 * before * before)
     root = ratio + spread + math.sqrt(spread * (spread + 2 * ratio))
-    if uniform * (root + ratio) > root:
-        root = ratio * ratio / root
-    clock = variance / (1 + root)
+    uniform = math.exp(-_exponential(draws[1], draws[2]))
+    other = 1.0 * (uniform * (root + ratio) > root)
+    clock = variance * ((1 - other) / (1 + root) + other * root / (root + ratio * ratio))
     return clock if relaxation == 0 else math.log1p(2 * relaxation * clock) / (2 * relaxation)
 
 
 @kernel()
 def fill_hitting_times(
-    rng: np.random.Generator,
+    normals: Floats,
     scaled: tuple[float, float, bool, bool],
     time_limit: float,
     times: Floats,
     state: tuple[int, float, int],
-    budget: int,
 ) -> tuple[int, float, int]:
-    """Go on filling `times` for at most `budget` steps; infinity marks a path past `time_limit`.
+    """Go on filling `times` while the `normals` last; infinity marks a path past `time_limit`.
 
     `state`, which is also returned, is the number of paths finished, and the position and number
     of steps of the path under way.
     """
     step, relaxation, one_sided, bridge = scaled
     variance, growth = _clock(step, relaxation)
-    deviation, decay, half = math.sqrt(variance), 1 / growth, variance / 2
-    remote = _REMOTE * half if bridge else 0.0
+    deviation, decay, half = math.sqrt(variance), 1 / growth, variance / 2 if bridge else 0.0
     last = int(min(time_limit / step, 2.0**62))
     done, position, steps = state
-    for _ in range(budget):
-        end = position + deviation * rng.standard_normal()
+    used = 0
+    while used + _MOST_DRAWS <= normals.size:
+        end = position + deviation * normals[used]
+        used += 1
         before, after = _gaps(position, end, growth, one_sided)
-        product = before * after
-        if product <= remote and (not bridge or product <= half * rng.standard_exponential()):
-            within = step
-            if bridge:
-                normal, uniform = rng.standard_normal(), rng.random()
-                within = _touch_time(normal, uniform, before, after, variance, relaxation)
+        crossed = before * after <= half * _REMOTE
+        if crossed:
+            crossed = before * after <= half * _exponential(normals[used], normals[used + 1])
+            used += 2
+        if crossed:
+            draws = normals[used], normals[used + 1], normals[used + 2]
+            used += 3
+            within = _touch_time(draws, before, after, variance, relaxation) if bridge else step
             time = steps * step + within
         elif steps < last:
             position = end * decay
@@ -121,40 +140,44 @@ def tally_times(times: Floats, edges: Floats, sums: Floats, tally: Floats) -> in
 
 @kernel()
 def fill_reset_path(
-    rng: np.random.Generator,
+    normals: Floats,
     scaled: tuple[float, float, bool, bool],
-    position: float,
     activity: Floats,
-) -> Floats:
-    """Fill `activity` with the state after each step from `position`; return the firing times.
+    firings: Floats,
+    state: tuple[int, float, float],
+) -> tuple[int, tuple[int, float, float]]:
+    """Go on filling `activity` with the position after each step, while the `normals` last.
 
-    At a firing the path starts again from 0, and goes on for the rest of the step.
+    At a firing the path starts again from 0, and goes on for the rest of the step. `state` is the
+    number of steps finished, the position, and what is left of the step under way. Returns how
+    many times were put into `firings`, which must be as long as `normals`, and the new state.
     """
     step, relaxation, _, bridge = scaled
-    whole_step = _clock(step, relaxation)
-    # Several times the expected number of firings, which is at most the duration.
-    firings = np.empty(int(2 * step * activity.size) + 100)
-    fired = 0
-    for index in range(activity.size):
-        left = step
-        variance, growth = whole_step
-        while left > 0 and fired < firings.size:
-            end = position + math.sqrt(variance) * rng.standard_normal()
-            before, after = _gaps(position, end, growth, False)
-            allowance = variance / 2 * rng.standard_exponential() if bridge else 0.0
-            if before * after > allowance:
-                position = end if relaxation == 0 else end / growth
-                break
-            if bridge:
-                normal, uniform = rng.standard_normal(), rng.random()
-                left -= _touch_time(normal, uniform, before, after, variance, relaxation)
-            else:
-                left = 0.0
-            firings[fired] = (index + 1) * step - left
-            fired, position = fired + 1, 0.0
-            variance, growth = _clock(left, relaxation)
-        activity[index] = position
-    return firings[:fired]
+    whole, whole_growth = _clock(step, relaxation)
+    whole_deviation, whole_decay = math.sqrt(whole), 1 / whole_growth
+    done, position, left = state
+    variance, growth = _clock(left, relaxation)
+    deviation, decay = math.sqrt(variance), 1 / growth
+    used = fired = 0
+    while used + _MOST_DRAWS <= normals.size and done < activity.size:
+        end = position + deviation * normals[used]
+        before, after = _gaps(position, end, growth, False)
+        allowance = variance / 2 * _exponential(normals[used + 1], normals[used + 2])
+        used += 3
+        if before * after > (allowance if bridge else 0.0):
+            activity[done] = position = end * decay
+            done, left = done + 1, step
+            variance, growth, deviation, decay = whole, whole_growth, whole_deviation, whole_decay
+            continue
+        draws = normals[used], normals[used + 1], normals[used + 2]
+        used += 3
+        within = _touch_time(draws, before, after, variance, relaxation) if bridge else left
+        left = max(left - within, 0.0)
+        firings[fired] = (done + 1) * step - left
+        fired, position = fired + 1, 0.0
+        variance, growth = _clock(left, relaxation)
+        deviation, decay = math.sqrt(variance), 1 / growth
+    return fired, (done, position, left)
 
 
 @kernel()

@@ -13,9 +13,11 @@ from perfcasc.base.arguments import count, positive
 from perfcasc.base.provenance import attributes
 
 from ..averaging import MAX_REPLICAS, averaged
+from ..normals import standard_normal
 from ..seeding import resolve_seed, stream
+from ..welch import Segments
 from ..workers import Advance, Progress, run_jobs
-from .kernels import Floats, fill_reset_path, tally_counts
+from .kernels import BUFFER, Floats, fill_reset_path, tally_counts
 from .neuron import Neuron, checked_neuron, checked_times
 
 # A replica is simulated in stretches of at most this many steps.
@@ -88,6 +90,8 @@ def run_brownian_reset(
         count("lags", lags, at_least=0, at_most=1000),
         count("segment", segment, at_least=0, at_most=2**16),
     )
+    if measures.segment % 2:
+        raise ValueError(f"segment must be even, got {measures.segment}")
     needed = max(math.ceil(10 * lengths.max(initial=0) / step), measures.lags, measures.segment)
     if needed > steps:
         raise ValueError(
@@ -97,13 +101,10 @@ def run_brownian_reset(
 
     def replica(place: int, advance: Advance) -> dict[str, Any]:
         rng, sums = stream(seed, place), dict[str, Any]()
-        activity = np.empty(math.ceil(_BURN_IN * unit / step))
-        fill_reset_path(rng, neuron.scaled, 0.0, activity)
-        position, activity = activity[-1], np.empty(steps)
+        activity, _ = _stretch(neuron, rng, 0.0, math.ceil(_BURN_IN * unit / step))
         for _ in range(stretches):
-            firings = fill_reset_path(rng, neuron.scaled, position, activity) * unit
-            position = activity[-1]
-            for name, value in measures.of(neuron, activity * neuron.theta, firings).items():
+            activity, firings = _stretch(neuron, rng, activity[-1], steps)
+            for name, value in measures.of(neuron, activity, firings).items():
                 sums[name] = sums.get(name, 0) + value
             advance(steps)
         return _finished({name: value / stretches for name, value in sums.items()}, stretches)
@@ -127,6 +128,20 @@ def run_brownian_reset(
             replicas=replicas,
         )
     )
+
+
+def _stretch(
+    neuron: Neuron, rng: np.random.Generator, start: float, steps: int
+) -> tuple[Floats, Floats]:
+    """The activity after each of `steps` steps from `start`, and the firing times."""
+    activity, buffer, firings = np.empty(steps), np.empty(BUFFER), []
+    state = (0, float(start) / neuron.theta, neuron.scaled[0])
+    while state[0] < steps:
+        normals = standard_normal(rng, BUFFER)
+        fired, state = fill_reset_path(normals, neuron.scaled, activity, buffer, state)
+        firings.append(buffer[:fired] * neuron.time_unit)
+    activity *= neuron.theta
+    return activity, np.concatenate(firings)
 
 
 @dataclass(frozen=True)
@@ -177,12 +192,10 @@ class _Measures:
             products = [np.einsum("i,i", activity[lag:], activity[: size - lag]) for lag in lags]
             found["autocovariance"] = np.array(products) / (size - lags)
         if self.segment:
-            from scipy import signal
-
-            rate = 1 / neuron.time_step
-            _, power = signal.welch(activity, rate, nperseg=self.segment, detrend=False)
-            power[1 : (self.segment + 1) // 2] /= 2
-            found["spectrum"] = power
+            segments = Segments(1, self.segment, "hann")
+            segments.add([activity])
+            (modes,) = segments.transforms()
+            found["spectrum"] = neuron.time_step * np.mean(modes.real**2 + modes.imag**2, axis=0)
         return found
 
 

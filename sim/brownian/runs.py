@@ -13,15 +13,15 @@ from perfcasc.base.arguments import count, positive
 from perfcasc.base.provenance import attributes
 
 from ..averaging import MAX_REPLICAS, averaged
+from ..normals import standard_normal
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
-from .kernels import Floats, fill_hitting_times, tally_times
+from .kernels import BUFFER, Floats, fill_hitting_times, tally_times
 from .neuron import Neuron, checked_neuron, checked_times
 
 MAX_STORED_PATHS = 2**27
 
 _BLOCK_PATHS = 2**16
-_SLICE_STEPS = 2**22
 _ORDERS = np.arange(1, 5)
 
 
@@ -144,7 +144,8 @@ def _blocks(
         times = np.empty(min(_BLOCK_PATHS, paths - start))
         state = (0, 0.0, 0)
         while (done := state[0]) < times.size:
-            state = fill_hitting_times(rng, neuron.scaled, limit / unit, times, state, _SLICE_STEPS)
+            normals = standard_normal(rng, BUFFER)
+            state = fill_hitting_times(normals, neuron.scaled, limit / unit, times, state)
             advance(state[0] - done)
         times *= unit
         yield times

@@ -10,8 +10,8 @@ from perfcasc.base.compiled import kernel
 Floats = NDArray[np.float64]
 
 # Place of the oldest entry in the pools, last post-pulse activity, stored activity, threshold,
-# and the sums of the sizes in the pool of pulses and in that of post-pulse activities.
-State = tuple[int, float, float, float, float, float]
+# scaling, and the sums of the sizes in the pool of pulses and in that of post-pulse activities.
+State = tuple[int, float, float, float, float, float, float]
 # Learning rate (0 for Eq. 36), same_sign, symmetrize, as_printed, resample_activity.
 Rules = tuple[float, float, bool, bool, bool]
 
@@ -44,14 +44,15 @@ def iterate(
     it is empty, `trace` gets a row of `TRACES` for each iteration.
     """
     learning_rate, same_sign, symmetrize, as_printed, resample_activity = rules
-    place, post, stored, threshold, pulse_sum, post_sum = state
+    place, post, stored, threshold, scaling, pulse_sum, post_sum = state
     pulses, posts, activities = pools[0], pools[1], pools[2]
     size = pulses.size
     share, agreeing = 1 / size, same_sign * 2.0**32 - 0.5
     firings = first = second = held = held_square = level = level_square = scalings = 0.0
     for step in range(len(draws)):
-        scaling = pulse_sum * share
         incoming = pulses[(draws[step, 0] * size) >> 32] / scaling
+        scalings += scaling
+        scaling = pulse_sum * share  # k of the next iteration, from the pool of this one
         spare = pulses[(draws[step, 1] * size) >> 32]
         if resample_activity:
             stored = activities[(draws[step, 3] * size) >> 32]
@@ -81,12 +82,11 @@ def iterate(
         firings, first, second = firings + fired, first + abs(pulse), second + pulse * pulse
         held, held_square = held + abs(stored), held_square + stored * stored
         level, level_square = level + threshold, level_square + threshold * threshold
-        scalings += scaling
         if trace.size:
             trace[step, 0], trace[step, 1], trace[step, 2] = incoming, post, stored
-            trace[step, 3], trace[step, 4], trace[step, 5] = pulse, threshold, pulse_sum * share
+            trace[step, 3], trace[step, 4], trace[step, 5] = pulse, threshold, scaling
     sums += np.array([firings, first, second, held, held_square, level, level_square, scalings])
-    return place, post, stored, threshold, pulse_sum, post_sum
+    return place, post, stored, threshold, scaling, pulse_sum, post_sum
 
 
 @kernel(fastmath={"reassoc"})

@@ -57,7 +57,8 @@ class Loop:
         self._pools = np.zeros((3, setup.pool))
         self._pools[0], self._pools[1] = setup.first_pulses(rng), setup.initial_threshold
         pulse_sum, post_sum = (float(np.abs(pool).sum()) for pool in self._pools[:2])
-        self._state: State = (0, 1.0, 0.0, setup.initial_threshold, pulse_sum, post_sum)
+        scaling = pulse_sum / setup.pool
+        self._state: State = (0, 1.0, 0.0, setup.initial_threshold, scaling, pulse_sum, post_sum)
 
     def run(self, steps: int, sums: Floats, traced: bool) -> Iterator[tuple[int, Floats]]:
         """Iterate, adding to `sums`. Yields each block's length and its trace, if `traced`."""

@@ -17,11 +17,16 @@ EXIT_EDGES = (0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.25, 1.5, 2,
 LEVY_EDGES = (0, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64)
 WINDOWS = (0.5, 1, 2, 5, 10, 20)
 
+# The longest round step whose bias bound is under 1e-4.
+_COARSE = 0.2
+
 
 @experiment
 def exit_statistics(lab: Lab) -> xr.Dataset:
     """Moments of the exit time from [-1, 1], and its cdf and density on `EXIT_EDGES`."""
-    return run_brownian(lab.size(1.6e7), edges=EXIT_EDGES, seed=lab.seed, keep_batches=True)
+    return run_brownian(
+        lab.size(1.5e7), time_step=_COARSE, edges=EXIT_EDGES, seed=lab.seed, keep_batches=True
+    )
 
 
 @experiment
@@ -56,7 +61,9 @@ def relaxing_statistics(lab: Lab, relaxation: float, theta: float = 1.0) -> xr.D
 @experiment
 def reset_counts(lab: Lab) -> xr.Dataset:
     """The firing rate with reset, and the counts in `WINDOWS`."""
-    return run_brownian_reset(lab.size(5e6), windows=WINDOWS, seed=lab.seed, keep_batches=True)
+    return run_brownian_reset(
+        lab.size(4e6), time_step=_COARSE, windows=WINDOWS, seed=lab.seed, keep_batches=True
+    )
 
 
 @experiment
