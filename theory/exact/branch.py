@@ -61,12 +61,12 @@ def fold(index: int) -> Trial:
     turn = optimize.minimize_scalar(
         lambda scaling: -sign * with_scaling(scaling, SKETCH).same_sign,
         bounds=(low, high),
-        options={"xatol": 1e-3},
+        options={"xatol": 2e-3},
     )
     return with_scaling(turn.x)
 
 
 def between(same_sign: float, low: float, high: float) -> Trial:
-    """The fixed point with a given p, on a stretch of k over which p rises past it."""
+    """The fixed point with nearly a given p, on a stretch of k over which p rises past it."""
     scaling = optimize.brentq(lambda k: with_scaling(k).same_sign - same_sign, low, high, xtol=1e-4)
-    return replace(with_scaling(scaling), same_sign=same_sign)
+    return with_scaling(scaling)

@@ -12,6 +12,7 @@ from perfcasc.base.arguments import choice, count, positive
 from perfcasc.base.provenance import attributes
 
 from .drive import check_drive, describe, drive_sizes
+from .dynamics.thresholds import check_learning_rate, learning_rate_slopes
 from .level import COARSE, FINE, RULES, Level, Resolution, settle_level, solve_level
 from .panels import Floats
 
@@ -22,6 +23,9 @@ MOST_LEVELS = 100
 # The largest given threshold, in units of the mean size of the level's input.
 WIDEST = 100
 ACCURACY = 1e-6
+# Relative errors that refinement cannot see: of rounding, and of a slope in the learning rate.
+_ROUNDING = 1e-13
+_SLOPE_ERROR = 0.01
 _MOST_VALUES = 10_000_000
 _LONGEST_INTERVAL = 10_000
 
@@ -108,7 +112,7 @@ def _gaussian_level(index: int, rule: str, resolution: Resolution) -> Level:
     return settle_level(_gaussian_level(index - 1, rule, resolution).pulses, rule, resolution)
 
 
-def level_statistics(solved: Sequence[Level]) -> dict[str, Floats]:
+def level_statistics(solved: Sequence[Level], learning_rate: float = 0.0) -> dict[str, Floats]:
     """The numbers that `solve_chain` reports for each level, by name."""
     own = {
         name: np.array([getattr(level, name) for level in solved])
@@ -116,6 +120,9 @@ def level_statistics(solved: Sequence[Level]) -> dict[str, Floats]:
         if name not in ("rate", "power", "stored_energy")
     }
     own["rate"] = np.cumprod(own["gain"])
+    if learning_rate:
+        for name, slope in learning_rate_slopes(solved).items():
+            own[name] = own[name] * (1 + learning_rate * slope)
     own["power"] = own["rate"] * own["pulse_mean"]
     own["stored_energy"] = own["activity_rms"] ** 2
     return {name: own[name] for name in _MEANINGS}
@@ -166,6 +173,7 @@ def solve_chain(
     *,
     thresholds: ArrayLike | None = None,
     rule: str = "mean",
+    learning_rate: float = 0.0,
     sizes: ArrayLike | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> "xarray.Dataset":
@@ -177,7 +185,9 @@ def solve_chain(
     `drive` is a frozen scipy distribution, continuous and symmetric about zero with a finite
     variance; None is the standard Gaussian. A threshold settles at the mean (Eq. 4) or the median
     (Eq. 51) of the post-pulse size, as `rule` says, unless `thresholds` gives it: one number for
-    all levels, or a list in which None leaves a level to settle.
+    all levels, or a list in which None leaves a level to settle. A `learning_rate` above 0 adds
+    the first-order correction to the gain, rate, threshold and moments. Densities and intervals
+    stay at their limit, and the errors leave out the second order.
 
     Over `level`, in the drive's units, the Dataset has `gain`, `rate` (per step), `threshold`,
     the mean size and root mean square of `pulse`, `activity` and `post_pulse`,
@@ -190,6 +200,11 @@ def solve_chain(
     given = _given(thresholds, count("levels", levels, at_most=MOST_LEVELS))
     check_drive(drive)
     choice("rule", rule, RULES)
+    learning_rate = check_learning_rate(learning_rate)
+    if learning_rate and (rule != "mean" or any(given)):
+        raise ValueError(
+            "a learning_rate needs the mean rule and no given thresholds; use sim.run_chain"
+        )
     points = None if sizes is None else checked_sizes(sizes, len(given))
 
     coarse: list[Level] = []
@@ -202,15 +217,17 @@ def solve_chain(
             progress(len(fine), len(given))
 
     result = _distributions(fine, points)
-    rough, worst = level_statistics(coarse), np.zeros(len(given))
-    for name, values in level_statistics(fine).items():
-        error = np.abs(values - rough[name]) + 1e-14 * values
+    rough, limit = level_statistics(coarse), level_statistics(fine)
+    unresolved = _ROUNDING + learning_rate * _SLOPE_ERROR
+    worst = np.zeros(len(given))
+    for name, values in level_statistics(fine, learning_rate).items():
+        error = np.abs(limit[name] - rough[name]) + unresolved * values
         result[name] = ("level", values, {"long_name": _MEANINGS[name]})
         result[f"{name}_error"] = ("level", error)
         if name != "interval_variance":
             worst = np.maximum(worst, error / np.where(values > 0, values, np.inf))
     result["relative_error"] = ("level", worst)
-    if worst.max() > ACCURACY:
+    if worst.max() > ACCURACY + unresolved:
         warnings.warn(
             f"refinement changed level {worst.argmax() + 1} by a relative {worst.max():.1e}, "
             f"above the {ACCURACY:g} aimed at; see relative_error",
@@ -218,6 +235,11 @@ def solve_chain(
         )
     frozen = None if thresholds is None else [value or np.nan for value in given]
     result.attrs = attributes(
-        "solve_chain", levels=len(given), drive=describe(drive), rule=rule, thresholds=frozen
+        "solve_chain",
+        levels=len(given),
+        drive=describe(drive),
+        rule=rule,
+        thresholds=frozen,
+        learning_rate=learning_rate,
     )
     return result[[*_MEANINGS, *(name for name in result.data_vars if name not in _MEANINGS)]]

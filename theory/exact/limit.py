@@ -3,7 +3,7 @@
 import functools
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..records import LevelStatistics
 from . import branch, phases
 from .level import COARSE, FINE, RULES, Resolution
 from .panels import Floats
-from .renormalisation import Free, Trial, converge
+from .renormalisation import Trial, converge
 
 # Below this the tail that sustains the spread state is lost to rounding.
 LEAST_BIAS = 1e-12
@@ -65,7 +65,7 @@ class FixedPoint(LevelStatistics):
         return {"activity": {0.0: 1 / 2, 0.5: 1 / 2}, "post_pulse": post_pulse, "pulse": {1.0: 1.0}}
 
     @property
-    def _trials(self) -> tuple[Trial, Trial]:
+    def _trials(self) -> tuple[Trial, ...]:
         return _solutions(self.same_sign, self.state, self.rule, self.quick)
 
     def _density(self, size: ArrayLike, *, stored: bool) -> Floats:
@@ -124,30 +124,31 @@ def statistics(trial: Trial) -> dict[str, float]:
     }
 
 
-def _start(same_sign: float, state: str, rule: str) -> tuple[Trial, Free]:
-    """A first guess on the right stretch of the curve of fixed points, and what to solve for."""
-    if state == "spread" and same_sign <= branch.UNAIDED:
-        return branch.spread_sketch(same_sign, rule), "scaling"
+def _near_folds(same_sign: float, state: str, resolution: Resolution) -> Trial:
+    """The state where p barely moves with k: the mesh is refined at a fixed k before p is held."""
     ends = [branch.fold(turn) for turn in ((0,) if state == "spread" else (1, 2))]
     for end in ends:
         if abs(same_sign - end.same_sign) < _AT_FOLD:
-            return end, "same_sign"
+            return converge(branch.refined(end, resolution), "same_sign")
     low = 1.75 if state == "spread" else ends[0].scaling
-    return branch.between(same_sign, low, ends[-1].scaling), "scaling"
+    start = branch.refined(branch.between(same_sign, low, ends[-1].scaling), resolution)
+    return converge(replace(converge(start, "same_sign"), same_sign=same_sign))
 
 
 @functools.lru_cache(maxsize=16)
-def _solutions(same_sign: float, state: str, rule: str, quick: bool) -> tuple[Trial, Trial]:
+def _solutions(same_sign: float, state: str, rule: str, quick: bool) -> tuple[Trial, ...]:
     """The state at two resolutions, the finer one last."""
-    trial, free = _start(same_sign, state, rule)
     resolutions = (COARSE, FINE)
+    if state == "narrow" or same_sign > branch.UNAIDED:
+        resolutions = (branch.ROUGH, COARSE) if quick else resolutions
+        return tuple(_near_folds(same_sign, state, each) for each in resolutions)
+    sketch = branch.spread_sketch(same_sign, rule)
     if quick:
-        resolutions = (branch.SKETCH, branch.ROUGH)
-    elif trial.scaling < 1.25:
+        return sketch, converge(branch.refined(sketch, branch.ROUGH))
+    if sketch.scaling < 1.25:
         # Breaks last for many levels here, and those of second order are too many to follow.
         resolutions = (Resolution(6, 1, 2e-6), Resolution(8, 1, 1e-7))
-    coarse, fine = (converge(branch.refined(trial, each), free) for each in resolutions)
-    return coarse, fine
+    return tuple(converge(branch.refined(sketch, each)) for each in resolutions)
 
 
 def _chosen_state(state: str | None, same_sign: float) -> str:

@@ -83,7 +83,10 @@ def _accumulate(
     moments: Floats, mesh: Mesh, row: Indices, x: Floats, panel: Indices, weights: Floats
 ) -> None:
     basis = legendre.legvander(mesh.local(x, panel), mesh.order - 1)
-    np.add.at(moments, (row, panel), np.einsum("gp,gpd->pd", weights, basis))
+    # The pieces that share a row and a panel are neighbours.
+    first = np.flatnonzero(np.diff(row * len(mesh.widths) + panel, prepend=-1))
+    sums = np.add.reduceat(np.einsum("gp,gpd->dp", weights, basis), first, axis=1)
+    moments[row[first], panel[first]] += sums.T
 
 
 def stored_matrix(
