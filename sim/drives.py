@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from perfcasc.base.arguments import count
 
+from .normals import standard_normal
 from .seeding import stream
 
 Floats = NDArray[np.float64]
 
 # The most numbers in one block of inputs.
-BLOCK = 2**16
+BLOCK = 2**17
 MOST_DIMENSIONS = 1024
 # Fractional noise is exact within a stretch, and independent from one to the next.
 LONGEST_STRETCH = 2**20
@@ -72,7 +73,7 @@ def make_drive(drive: Any, dimensions: int | None = None) -> Drive:
     axes = count("dimensions", 1 if dimensions is None else dimensions, at_most=MOST_DIMENSIONS)
     if drive is None:
         made = Drive(
-            "norm()", lambda _, size, rng: rng.standard_normal(size * axes), axes, BLOCK // axes
+            "norm()", lambda _, size, rng: standard_normal(rng, size * axes), axes, BLOCK // axes
         )
     elif hasattr(drive, "hurst") and hasattr(drive, "sample"):
         made = _fractional(drive, axes)
@@ -111,7 +112,7 @@ def _distribution(law: Any, axes: int) -> Drive:
     )
     moments = 2
     if hasattr(law, "stats") and not slow:
-        with warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"):
             moments = int(np.cumprod(np.isfinite(law.stats("mv"))).sum())
     copies, axes = (axes, axes) if probe.ndim == 1 else (1, probe.shape[1])
     return Drive(

@@ -39,10 +39,10 @@ def _add(
 ) -> None:
     for index in range(len(values)):
         value = values[index]
-        # One test for all that is left out, and no branch on zeros, which come at random.
+        # Zeros come at random, so they are added with no weight instead of branched around.
         if edges[0] <= value < edges[-1] or value == 0:
-            cell = min(max((keys[index] - lowest_key) * guesses_per_key, 0.0), _GUESSES)
-            place = guesses[int(cell)]
+            cell = (keys[index] - lowest_key) * guesses_per_key
+            place = guesses[int(min(cell, _GUESSES) if cell > 0 else 0)]
             while (value >= edges[place + 1]) & (value != 0):
                 place += 1
             while (value < edges[place]) & (value != 0):

@@ -15,7 +15,7 @@ Progress = Callable[[int, int], None]
 Advance = Callable[[int], None]
 
 _POLL_SECONDS = 0.1
-_ITEMS_AHEAD = 8
+ITEMS_AHEAD = 2
 
 
 def resolve_workers(workers: int | None) -> int:
@@ -79,7 +79,7 @@ def ahead(items: Iterator[Outcome], wanted: bool = True) -> Iterator[Iterator[Ou
         return next(items, None)
 
     def fetch() -> Iterator[Outcome]:
-        coming = deque(pool.submit(make) for _ in range(_ITEMS_AHEAD))
+        coming = deque(pool.submit(make) for _ in range(ITEMS_AHEAD))
         while (item := coming.popleft().result()) is not None:
             coming.append(pool.submit(make))
             yield item

@@ -3,11 +3,15 @@
 No level acts on those below it, so this gives the same numbers as going step by step.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ..drives import Drive
+from ..workers import ITEMS_AHEAD, ahead
 from . import kernels
 from .kernels import Floats, Indices
 from .unit import Unit
@@ -71,77 +75,78 @@ class Block:
     levels: list[Events]
 
 
+class _Passage(NamedTuple):
+    """A block on its way up: the next level's `inputs`, which come at `changes[1:-1]`."""
+
+    block: Block
+    sums: Floats
+    inputs: Floats
+    changes: Indices
+
+
 class _Level:
-    """A unit with its state, and room for the events of a block."""
+    """A unit with its state, and room for the events of `rooms` blocks."""
 
-    def __init__(self, unit: Unit, threshold: float, capacity: int, dimensions: int) -> None:
-        self.coefficients = unit.coefficients()
+    def __init__(self, unit: Unit, threshold: float, drive: Drive, rooms: int) -> None:
+        coefficients = unit.coefficients()
+        self.coefficients, self.standard = np.array(coefficients, float), coefficients.standard
         self.every_step = unit.misprint == "every_step"
-        self.activity, self.threshold = 0.0, threshold
-        self.vector = np.zeros(dimensions)
-        self.post_pulses, self.activities, self.thresholds, self.pulses = np.empty(
-            (4, capacity + 1)
+        self.threshold = self.origin = threshold
+        self.activity, self.vector = 0.0, np.zeros(drive.dimensions)
+        size = drive.block + 2
+        self.rooms = itertools.cycle(
+            [(*np.empty((4, size)), *np.empty((2, size), np.int32)) for _ in range(rooms)]
         )
-        self.pulse_changes, self.causes = np.empty((2, capacity + 2), np.int32)
-        self.pulse_changes[0] = 0
 
-    def take(self, inputs: Floats, changes: Indices) -> tuple[Events, Floats, Indices]:
-        """Respond to a block. Returns the events, and the next level's `inputs` and `changes`."""
-        received = len(inputs)
-        self.activities[0], self.thresholds[0] = self.activity, self.threshold
-        times = self.pulse_changes[1:]
-        arguments = (
-            self.coefficients,
-            inputs,
-            changes[1:],
-            self.post_pulses,
-            self.activities,
-            self.thresholds,
-            self.pulses,
-            times,
-            self.causes,
-        )
+    def take(self, passage: _Passage) -> _Passage:
+        """Respond to a block, and add to its events and sums."""
+        block, sums, inputs, changes = passage
+        post_pulses, activities, thresholds, pulses, pulse_changes, causes = next(self.rooms)
+        activities[0], thresholds[0] = self.activity, self.threshold
+        times, received = pulse_changes[1:], len(inputs)
+        arrays = inputs, changes[1:], post_pulses, activities, thresholds, pulses, times, causes
         if inputs.ndim == 1:
-            passed = self.pulses
-            sent = kernels.respond(*arguments)
+            passed = pulses
+            sent = kernels.respond(self.coefficients, self.standard, *arrays)
         else:
             passed = np.empty_like(inputs)
-            sent = kernels.respond_in_space(*arguments, self.vector, passed)
-        self.activity, self.threshold = self.activities[received], self.thresholds[received]
-        times[sent] = changes[-1]
-        events = Events(
-            changes,
-            self.post_pulses[:received],
-            self.activities[: received + 1],
-            self.thresholds[: received + 1],
-            self.pulses[:sent],
-            times[:sent],
-            self.causes[:sent],
-        )
+            sent = kernels.respond_in_space(self.coefficients, *arrays, self.vector, passed)
+        self.activity, self.threshold = activities[received], thresholds[received]
+
+        states = post_pulses[:received], activities[: received + 1], thresholds[: received + 1]
+        kernels.add_moments(changes, *states, pulses[:sent], self.origin, sums[len(block.levels)])
+        block.levels.append(Events(changes, *states, pulses[:sent], times[:sent], causes[:sent]))
         if self.every_step:
             padded = np.zeros_like(inputs)
-            padded[events.pulse_times] = passed[:sent]
-            return events, padded, changes
-        return events, passed[:sent], self.pulse_changes[: sent + 2]
+            padded[times[:sent]] = passed[:sent]
+            return _Passage(block, sums, padded, changes)
+        pulse_changes[0], times[sent] = 0, changes[-1]
+        return _Passage(block, sums, passed[:sent], pulse_changes[: sent + 2])
 
 
-class Cascade:
-    """Units in a row, at rest at first, that take blocks of at most `capacity` inputs."""
+def cascade(
+    units: Sequence[Unit],
+    thresholds: Floats,
+    drive: Drive,
+    pieces: Iterable[tuple[Floats, Floats]],
+    second_thread: bool = False,
+) -> Generator[Block, None, None]:
+    """Run a chain, at rest at first, on each (inputs, sums) of `pieces` and yield the blocks.
 
-    def __init__(
-        self, units: Sequence[Unit], thresholds: Floats, capacity: int, dimensions: int = 1
-    ) -> None:
-        self._levels = [
-            _Level(unit, threshold, capacity, dimensions)
-            for unit, threshold in zip(units, thresholds, strict=True)
-        ]
-        self._each_step = np.arange(-1, capacity + 1, dtype=np.int32).clip(0)
+    `sums` has a row of `kernels.SUMS` for each level. There thresholds count from their starting
+    values, which spares digits in their variance. A second thread draws the inputs and runs the
+    first level, which is about half the work.
+    """
+    first = _Level(units[0], thresholds[0], drive, ITEMS_AHEAD + 2 if second_thread else 1)
+    rest = [_Level(*level, drive, 1) for level in zip(units[1:], thresholds[1:], strict=True)]
+    each_step = np.arange(-1, drive.block + 1, dtype=np.int32).clip(0)
 
-    def take(self, inputs: Floats) -> Block:
-        """Run one step for each input."""
+    def begin(inputs: Floats, sums: Floats) -> _Passage:
         block = Block(inputs if inputs.ndim == 1 else np.linalg.norm(inputs, axis=1), [])
-        changes = self._each_step[: len(inputs) + 2]
-        for level in self._levels:
-            events, inputs, changes = level.take(inputs, changes)
-            block.levels.append(events)
-        return block
+        return first.take(_Passage(block, sums, inputs, each_step[: len(inputs) + 2]))
+
+    with ahead(itertools.starmap(begin, pieces), second_thread) as passages:
+        for passage in passages:
+            for level in rest:
+                passage = level.take(passage)
+            yield passage.block

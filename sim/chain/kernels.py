@@ -5,13 +5,13 @@ they write each pulse before they know whether it counts.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from perfcasc.base.compiled import kernel
-
-from .unit import Coefficients
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -33,9 +33,21 @@ SUMS = (
 )
 
 
+def _lower_select(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(*arguments)
+
+    return chosen(condition, chosen, other), generate
+
+
+# `chosen if condition else other`, without the branch.
+_select = intrinsic(_lower_select)
+
+
 @kernel()
 def respond(
-    unit: Coefficients,
+    unit: Floats,
+    standard: bool,
     inputs: Floats,
     times: Indices,
     post_pulses: Floats,
@@ -47,34 +59,41 @@ def respond(
 ) -> int:
     """Apply Eqs. 1-4 to each input and return the number of pulses.
 
-    `activities` and `thresholds` start with the present state and get the state after each input.
-    `causes` gets the index of the input behind each pulse.
+    `unit` holds the unit's `Coefficients`. `activities` and `thresholds` start with the present
+    state and get the state after each input. `causes` gets the index of each pulse's input.
+    A `standard` unit needs half the work, and the compiler makes a loop of its own for it.
     """
+    fired_keeps, rested_keeps, fired_pull, fired_shift, rested_pull, rested_shift, lowest = unit
+    fired_holds, rested_holds = 1 - fired_pull, 1 - rested_pull
     activity, threshold = activities[0], thresholds[0]
-    fired_holds, rested_holds = 1 - unit.fired_pull, 1 - unit.rested_pull
     sent = np.uint64(0)
     for index in range(len(inputs)):
         post_pulse = activity + inputs[index]
         size = abs(post_pulse)
-        fired = size >= threshold
-        raised = threshold * fired_holds + (size * unit.fired_pull + unit.fired_shift)
-        lowered = threshold * rested_holds + (size * unit.rested_pull + unit.rested_shift)
-        reset, kept = post_pulse * unit.fired_keeps, post_pulse * unit.rested_keeps
-        activity = reset if fired else kept
-        threshold = raised if fired else lowered
+        # One test is spelt in several ways, as a test with several uses compiles to a branch.
+        if standard:
+            passed = size >= threshold
+            activity = _select(size < threshold, post_pulse, 0.0)
+            threshold = threshold * fired_holds + size * fired_pull
+        else:
+            passed = (size - threshold >= 0) & (post_pulse >= lowest)
+            activity = post_pulse * _select(size >= threshold, fired_keeps, rested_keeps)
+            raised = threshold * fired_holds + (size * fired_pull + fired_shift)
+            lowered = threshold * rested_holds + (size * rested_pull + rested_shift)
+            threshold = _select(size < threshold, lowered, raised)
         post_pulses[index] = post_pulse
         activities[index + 1] = activity
         thresholds[index + 1] = threshold
         pulses[sent] = post_pulse
         pulse_times[sent] = times[index]
         causes[sent] = index
-        sent += np.uint64(fired & (post_pulse >= unit.lowest_pulse))
+        sent += np.uint64(passed)
     return int(sent)
 
 
 @kernel()
 def respond_in_space(
-    unit: Coefficients,
+    unit: Floats,
     inputs: Floats,
     times: Indices,
     post_pulses: Floats,
@@ -91,6 +110,7 @@ def respond_in_space(
     The arrays of `respond` get lengths. `activity` is the stored vector, and `vectors` gets the
     pulses; it may be `inputs` itself.
     """
+    fired_keeps, rested_keeps, fired_pull, fired_shift, rested_pull, rested_shift, _ = unit
     sent = 0
     for index in range(len(inputs)):
         square = 0.0
@@ -100,9 +120,9 @@ def respond_in_space(
             square += activity[axis] ** 2
         size, threshold = math.sqrt(square), thresholds[index]
         fired = size >= threshold
-        keeps = unit.fired_keeps if fired else unit.rested_keeps
-        pull = unit.fired_pull if fired else unit.rested_pull
-        shift = unit.fired_shift if fired else unit.rested_shift
+        keeps = fired_keeps if fired else rested_keeps
+        pull = fired_pull if fired else rested_pull
+        shift = fired_shift if fired else rested_shift
         for axis in range(len(activity)):
             activity[axis] *= keeps
         post_pulses[index] = size
@@ -115,13 +135,13 @@ def respond_in_space(
     return sent
 
 
-@kernel(fastmath={"reassoc", "nsz"})
+@kernel(fastmath={"reassoc", "nsz", "contract"})
 def add_moments(
+    changes: Indices,
     post_pulses: Floats,
-    pulses: Floats,
     activities: Floats,
     thresholds: Floats,
-    changes: Indices,
+    pulses: Floats,
     origin: float,
     sums: Floats,
 ) -> None:
@@ -137,12 +157,13 @@ def add_moments(
         sums[first] += size
         sums[first + 1] += square
     size = square = zero = excess = excess_square = 0.0
+    ends = changes[1:]
     for index in range(len(activities)):
-        steps = float(changes[index + 1] - changes[index])
+        steps = float(np.int32(ends[index] - changes[index]))
         activity, above = abs(activities[index]), thresholds[index] - origin
         size += steps * activity
         square += steps * activity * activity
-        zero += steps * (activity == 0)
+        zero += _select(activity == 0, steps, 0.0)
         excess += steps * above
         excess_square += steps * above * above
     sums[0] += len(post_pulses)

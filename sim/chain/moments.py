@@ -1,14 +1,10 @@
 """The statistics that every run reports."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import xarray
 
 from ..batches import ratio, root, variance
-from .cascade import Block
-from .kernels import SUMS, Floats, add_moments
-from .observer import Observer, Tally
+from .kernels import SUMS, Floats
 
 MEANINGS = {
     "gain": "pulses sent per pulse received",
@@ -30,44 +26,24 @@ def named(sums: Floats) -> dict[str, Floats]:
     return dict(zip(SUMS, np.moveaxis(sums, -1, 0), strict=True))
 
 
-@dataclass(frozen=True)
-class Moments(Observer):
-    """Counts and moments. Thresholds are summed as distances from `origins`, to spare digits."""
-
-    origins: Floats
-
-    @property
-    def axis(self) -> str:
-        return "level"
-
-    def shape(self, levels: int, steps: int) -> tuple[int, ...]:
-        return levels, len(SUMS)
-
-    def start(self, levels: int) -> Tally:
-        def tally(block: Block, sums: Floats) -> None:
-            for events, origin, row in zip(block.levels, self.origins, sums, strict=True):
-                states = events.activities, events.thresholds, events.changes
-                add_moments(events.post_pulses, events.pulses, *states, origin, row)
-
-        return tally
-
-    def summarise(self, sums: Floats) -> xarray.Dataset:
-        total = named(sums)
-        steps, pulses = total["steps"], total["pulses"]
-        excess = ratio(total["threshold"], steps)
-        values = {
-            "gain": ratio(pulses, np.hstack([steps[:, :1], pulses[:, :-1]])),
-            "rate": ratio(pulses, steps),
-            "threshold": self.origins + excess,
-            "threshold_variance": variance(excess, ratio(total["threshold_square"], steps)),
-            "activity_zero": ratio(total["activity_zero"], steps),
+def summarise(sums: Floats, origins: Floats) -> xarray.Dataset:
+    """Batch values from each batch's `sums`, in which thresholds count from `origins`."""
+    total = named(sums)
+    steps, pulses = total["steps"], total["pulses"]
+    excess = ratio(total["threshold"], steps)
+    values = {
+        "gain": ratio(pulses, np.hstack([steps[:, :1], pulses[:, :-1]])),
+        "rate": ratio(pulses, steps),
+        "threshold": origins + excess,
+        "threshold_variance": variance(excess, ratio(total["threshold_square"], steps)),
+        "activity_zero": ratio(total["activity_zero"], steps),
+    }
+    for name, over in (("pulse", pulses), ("activity", steps), ("post_pulse", total["inputs"])):
+        values[f"{name}_mean"] = ratio(total[name], over)
+        values[f"{name}_rms"] = root(ratio(total[f"{name}_square"], over))
+    return xarray.Dataset(
+        {
+            name: (("batch", "level"), values[name], {"long_name": meaning})
+            for name, meaning in MEANINGS.items()
         }
-        for name, over in (("pulse", pulses), ("activity", steps), ("post_pulse", total["inputs"])):
-            values[f"{name}_mean"] = ratio(total[name], over)
-            values[f"{name}_rms"] = root(ratio(total[f"{name}_square"], over))
-        return xarray.Dataset(
-            {
-                name: (("batch", "level"), values[name], {"long_name": meaning})
-                for name, meaning in MEANINGS.items()
-            }
-        )
+    )

@@ -1,8 +1,9 @@
 """Running the replicas of a chain, and gathering their sums into a Dataset."""
 
+import contextlib
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray
@@ -11,9 +12,10 @@ from numpy.typing import NDArray
 from ..batches import standard_error
 from ..drives import Drive
 from ..seeding import stream
-from ..workers import Advance, Progress, ahead, run_jobs
-from .cascade import Cascade
-from .moments import Moments
+from ..workers import Advance, Progress, run_jobs
+from . import moments
+from .cascade import cascade
+from .kernels import SUMS, Floats
 from .observer import Observer
 from .traces import Traces
 from .unit import Unit
@@ -24,15 +26,15 @@ MOST_SUM_BYTES = 200 * 10**6
 class Replicas:
     """Independent runs of one chain, each cut into the same number of batches.
 
-    `sums` holds, for `moments` and then each other observer, the sums of every batch. `burned`
-    holds the moments' sums over each replica's burn-in.
+    For every batch, `moments` holds the chain's own sums and `observed` those of each observer.
+    `burned` holds the chain's sums over each replica's burn-in.
     """
 
     def __init__(
         self,
         units: Sequence[Unit],
         drive: Drive,
-        moments: Moments,
+        thresholds: Floats,
         observers: Sequence[Observer],
         *,
         steps: int,
@@ -40,12 +42,13 @@ class Replicas:
         batches: int,
         record: bool,
     ) -> None:
-        self.units, self.drive, self.moments = units, drive, moments
-        self.observers = [moments, *observers]
+        self.units, self.drive, self.thresholds = units, drive, thresholds
+        self.observers = observers
         self.steps, self.replicas = steps, replicas
         self.batches_each = min(math.ceil(batches / replicas), steps // replicas)
         self.batches = replicas * self.batches_each
         shapes = [observer.shape(len(units), steps // replicas) for observer in self.observers]
+        shapes.insert(0, (len(units), len(SUMS)))
         if (needed := 8 * self.batches * sum(map(math.prod, shapes))) > MOST_SUM_BYTES:
             raise ValueError(
                 f"the sums of {self.batches} batches need {needed / 1e6:.0f} MB and the limit is "
@@ -53,12 +56,12 @@ class Replicas:
                 "or average spectra in bands"
             )
         self.traces = Traces(steps, len(units)) if record else None
-        self.sums = [np.zeros((self.batches, *shape)) for shape in shapes]
+        self.moments, *self.observed = [np.zeros((self.batches, *shape)) for shape in shapes]
         self.burned = np.zeros((replicas, *shapes[0]))
 
     def run(self, burn_in: int, seed: int, workers: int, progress: Progress | None) -> None:
-        """Fill the sums. Threads beyond one for each replica draw its inputs ahead."""
-        spare = workers > self.replicas
+        """Fill the sums. With threads to spare, each replica uses two."""
+        spare = workers >= 2 * self.replicas
         jobs = [
             functools.partial(self._run_one, replica, burn_in, seed, spare)
             for replica in range(self.replicas)
@@ -66,39 +69,54 @@ class Replicas:
         total = self.steps + self.replicas * burn_in
         run_jobs(jobs, total=total, workers=workers, progress=progress)
 
+    def _start(self, batch: int) -> int:
+        """The number of a batch's first step, counted over all replicas."""
+        return batch * self.steps // self.batches
+
+    def _pieces(self, replica: int, burn_in: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
+        """A replica's inputs, cut at the borders of its batches, each with the sums it adds to."""
+        first = replica * self.batches_each
+        parts = [(burn_in, self.burned[replica])] + [
+            (self._start(batch + 1) - self._start(batch), self.moments[batch])
+            for batch in range(first, first + self.batches_each)
+        ]
+        blocks = self.drive.blocks(sum(steps for steps, _ in parts), stream(seed, 1, replica))
+        inputs = np.empty(0)
+        for steps, sums in parts:
+            while steps:
+                inputs = inputs if len(inputs) else next(blocks)
+                piece, inputs = inputs[:steps], inputs[steps:]
+                steps -= len(piece)
+                yield piece, sums
+
     def _run_one(
-        self, replica: int, burn_in: int, seed: int, spare_thread: bool, advance: Advance
+        self, replica: int, burn_in: int, seed: int, spare: bool, advance: Advance
     ) -> None:
-        first, levels = replica * self.batches_each, len(self.units)
-        batches = range(first, first + self.batches_each)
-        start, *ends = [n * self.steps // self.batches for n in range(first, batches.stop + 1)]
-        tallies = [observer.start(levels) for observer in self.observers]
-        length = burn_in + ends[-1] - start
-        capacity = min(length, self.drive.block)
-        cascade = Cascade(self.units, self.moments.origins, capacity, self.drive.dimensions)
-        source = self.drive.blocks(length, stream(seed, 1, replica))
-        with ahead(source, spare_thread and length > capacity) as blocks:
-            now, inputs = start - burn_in, np.empty(0)
-            for batch, end in [(None, start), *zip(batches, ends, strict=True)]:
-                while now < end:
-                    inputs = inputs if len(inputs) else next(blocks)
-                    size = min(len(inputs), end - now)
-                    block, inputs = cascade.take(inputs[:size]), inputs[size:]
-                    if batch is None:
-                        tallies[0](block, self.burned[replica])
-                    else:
-                        for tally, sums in zip(tallies, self.sums, strict=True):
-                            tally(block, sums[batch])
-                        if self.traces is not None:
-                            self.traces.write(block, now)
-                    now += size
-                    advance(size)
+        tallies = [observer.start(len(self.units)) for observer in self.observers]
+        batch = replica * self.batches_each
+        now = self._start(batch) - burn_in
+        pieces = self._pieces(replica, burn_in, seed)
+        blocks = cascade(self.units, self.thresholds, self.drive, pieces, spare)
+        with contextlib.closing(blocks):
+            for block in blocks:
+                batch += now == self._start(batch + 1)
+                if now >= self._start(batch):
+                    for tally, sums in zip(tallies, self.observed, strict=True):
+                        tally(block, sums[batch])
+                    if self.traces is not None:
+                        self.traces.write(block, now)
+                now += len(block.inputs)
+                advance(len(block.inputs))
+
+    def _summaries(self) -> Iterator[xarray.Dataset]:
+        yield moments.summarise(self.moments, self.thresholds)
+        for observer, sums in zip(self.observers, self.observed, strict=True):
+            yield observer.summarise(sums)
 
     def dataset(self, groups: NDArray[np.int64], keep_batches: bool) -> xarray.Dataset:
         """Each statistic with its error, for which a level's batches merge into its `groups`."""
         result = xarray.Dataset(coords={"level": np.arange(1, len(self.units) + 1)})
-        for observer, sums in zip(self.observers, self.sums, strict=True):
-            summary = observer.summarise(sums)
+        for summary in self._summaries():
             if "level" in summary.coords:
                 summary = summary.reindex(level=result.level)
             variables = {}

@@ -17,7 +17,7 @@ from ..seeding import resolve_seed
 from ..workers import Progress, resolve_workers, run_jobs
 from . import settling
 from .kernels import Floats
-from .moments import Moments, named
+from .moments import named
 from .observer import Observer
 from .replicas import Replicas
 from .unit import Unit
@@ -124,14 +124,13 @@ def run_chain(
     if top_threshold is not None:
         thresholds[-1] = top_threshold = positive("top_threshold", top_threshold)
         units[-1] = dataclasses.replace(unit, learning_rate=0, learning_rate_down=0)
-    moments = Moments(thresholds)
     runs = Replicas(
-        units, source, moments, observers,
+        units, source, thresholds, observers,
         steps=steps, replicas=replicas, batches=batches, record=record,
     )  # fmt: skip
     if burn_in is None:
         pilot = functools.partial(
-            settling.choose_burn_in, units, moments, source, seed, steps // replicas
+            settling.choose_burn_in, units, thresholds, source, seed, steps // replicas
         )
         (burn_in,) = run_jobs([pilot], total=0)
     runs.run(burn_in, seed, workers, progress)
@@ -210,11 +209,11 @@ def _starting_thresholds(
 
 def _judged(runs: Replicas, keep_batches: bool) -> xarray.Dataset:
     """The run's statistics, with what is known of each level's reliability."""
-    total = runs.sums[0].sum(axis=0)
+    total = runs.moments.sum(axis=0)
     # A level without events has NaN for its averages, and one that overflowed has infinities.
     with np.errstate(all="ignore"):
-        measured = settling.memories(runs.units, runs.moments, total)
-        burned = settling.memories(runs.units, runs.moments, runs.burned.sum(axis=0))
+        measured = settling.memories(runs.units, runs.thresholds, total)
+        burned = settling.memories(runs.units, runs.thresholds, runs.burned.sum(axis=0))
         diverging = settling.diverging(runs.units, runs.drive)
         diverging |= ~np.isfinite(named(total)["threshold"])
         groups = settling.independent_groups(measured, runs.replicas, runs.batches) * ~diverging

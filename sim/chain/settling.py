@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from ..drives import Drive
 from ..seeding import stream
 from ..workers import Advance
-from .cascade import Cascade
-from .kernels import Floats
-from .moments import Moments, named
+from .cascade import cascade
+from .kernels import SUMS, Floats
+from .moments import named
 from .unit import Unit
 
 RECORDING_BURN_IN_SHARE = 0.1
@@ -25,7 +25,7 @@ LONGEST_BURN_IN = 20_000_000
 _BURN_IN_MEMORIES = 16
 _PILOT_MEMORIES = 4
 _PILOT_PULSES = 25
-_PILOT_BLOCK = 4096
+_PILOT_BLOCK = 16384
 # A threshold's error shrinks by at least exp(-0.6) in a memory: a higher threshold stores more
 # activity, which takes back up to a third of the pull on it.
 _RELAXATION = 0.6
@@ -35,36 +35,37 @@ _BATCH_MEMORIES = 20
 _FEWEST_GROUPS = 8
 
 
-def memories(units: Sequence[Unit], moments: Moments, sums: Floats) -> Floats:
+def memories(units: Sequence[Unit], origins: Floats, sums: Floats) -> Floats:
     """How many memories each level's `sums` span."""
     total = named(sums)
     spans = np.zeros(len(units))
     for level, unit in enumerate(units):
         if inputs := total["inputs"][level]:
-            threshold = moments.origins[level] + total["threshold"][level] / total["steps"][level]
+            threshold = origins[level] + total["threshold"][level] / total["steps"][level]
             if threshold > 0:
                 spans[level] = inputs / unit.memory(threshold, total["pulses"][level] / inputs)
     return spans
 
 
 def choose_burn_in(
-    units: Sequence[Unit], moments: Moments, drive: Drive, seed: int, steps: int, advance: Advance
+    units: Sequence[Unit], origins: Floats, drive: Drive, seed: int, steps: int, advance: Advance
 ) -> int:
     """A burn-in for replicas of `steps` steps, scaled up from a pilot run a quarter as long."""
     longest = max(steps, LONGEST_BURN_IN)
     factor = _BURN_IN_MEMORIES // _PILOT_MEMORIES
-    cascade = Cascade(units, moments.origins, drive.block, drive.dimensions)
-    tally, sums = moments.start(len(units)), np.zeros(moments.shape(len(units), steps))
+    sums = np.zeros((len(units), len(SUMS)))
     converging, done = ~diverging(units, drive), 0
-    for inputs in drive.blocks(longest // factor, stream(seed, 0)):
-        while len(inputs):
-            size = min(len(inputs), max(_PILOT_BLOCK, done // 4))
-            tally(cascade.take(inputs[:size]), sums)
-            inputs, done = inputs[size:], done + size
-            advance(0)
-            ready = memories(units, moments, sums) >= _PILOT_MEMORIES
-            if np.all((ready & (named(sums)["pulses"] >= _PILOT_PULSES))[converging]):
-                return factor * done
+    pieces = (
+        (inputs[first : first + _PILOT_BLOCK], sums)
+        for inputs in drive.blocks(longest // factor, stream(seed, 0))
+        for first in range(0, len(inputs), _PILOT_BLOCK)
+    )
+    for block in cascade(units, origins, drive, pieces):
+        advance(0)
+        done += len(block.inputs)
+        ready = memories(units, origins, sums) >= _PILOT_MEMORIES
+        if np.all((ready & (named(sums)["pulses"] >= _PILOT_PULSES))[converging]):
+            return factor * done
     return longest
 
 

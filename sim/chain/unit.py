@@ -39,6 +39,11 @@ class Coefficients(NamedTuple):
     rested_shift: float
     lowest_pulse: float
 
+    @property
+    def standard(self) -> bool:
+        """Whether this is the paper's unit: full reset, and the mean rule with one rate."""
+        return self == (0, 1, self.fired_pull, 0, self.fired_pull, 0, -math.inf)
+
 
 @dataclass(frozen=True)
 class Unit:

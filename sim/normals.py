@@ -1,0 +1,105 @@
+"""Gaussian numbers, several times as fast as numpy draws them.
+
+This is the ziggurat method of Marsaglia and Tsang on the SFC64 generator. It uses the random bits
+as numpy does, so the two agree to rounding. The gain comes from keeping the generator's state in
+registers, and from taking the sign from a table instead of a branch.
+"""
+
+import functools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from perfcasc.base.compiled import kernel
+
+Floats = NDArray[np.float64]
+State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+
+_LAYERS = 256
+# Where the tail starts if 256 layers of equal area cover the density.
+_TAIL = 3.6541528853610088
+_RANGE = 2.0**52
+
+
+@functools.cache
+def _tables() -> tuple[Floats, NDArray[np.int64], Floats]:
+    """Each layer's signed width, the draw below which it lies under the curve, and its floor."""
+    floor = math.exp(-(_TAIL**2) / 2)
+    area = _TAIL * floor + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
+    edges = np.zeros(_LAYERS)
+    edges[-1] = _TAIL
+    for layer in range(_LAYERS - 1, 1, -1):
+        height = area / edges[layer] + math.exp(-(edges[layer] ** 2) / 2)
+        edges[layer - 1] = math.sqrt(-2 * math.log(height))
+    widths = np.concatenate([[area / floor], edges[1:]]) / _RANGE
+    inside = (np.roll(edges, 1) / widths).astype(np.int64)
+    return np.concatenate([widths, -widths]), np.tile(inside, 2), np.exp(-(edges**2) / 2)
+
+
+@kernel()
+def _bits(state: State) -> tuple[np.uint64, State]:
+    first, second, third, counter = state
+    bits = first + second + counter
+    turned = (third << np.uint64(24)) | (third >> np.uint64(40))
+    return bits, (
+        second ^ (second >> np.uint64(11)),
+        third + (third << np.uint64(3)),
+        turned + bits,
+        counter + np.uint64(1),
+    )
+
+
+@kernel()
+def _uniform(state: State) -> tuple[float, State]:
+    bits, state = _bits(state)
+    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53, state
+
+
+@kernel()
+def _fill(
+    words: NDArray[np.uint64],
+    widths: Floats,
+    inside: NDArray[np.int64],
+    floors: Floats,
+    normals: Floats,
+) -> None:
+    state = (words[0], words[1], words[2], words[3])
+    filled, size = np.uint64(0), np.uint64(len(normals))
+    while filled < size:
+        # 98.5% of draws stay in this inner loop, which is small enough to run from registers.
+        while filled < size:
+            bits, state = _bits(state)
+            signed_layer = bits & np.uint64(2 * _LAYERS - 1)
+            draw = np.int64((bits >> np.uint64(9)) & np.uint64(_RANGE - 1))
+            normals[filled] = draw * widths[signed_layer]
+            if draw >= inside[signed_layer]:
+                break
+            filled += np.uint64(1)
+        else:
+            break
+        layer = np.int64(signed_layer) % _LAYERS
+        if layer > 0:
+            uniform, state = _uniform(state)
+            height = floors[layer] + uniform * (floors[layer - 1] - floors[layer])
+            filled += np.uint64(height < math.exp(-(normals[filled] ** 2) / 2))
+        else:
+            excess = bound = 0.0
+            while bound <= excess * excess:
+                uniform, state = _uniform(state)
+                excess = -math.log1p(-uniform) / _TAIL
+                uniform, state = _uniform(state)
+                bound = -2 * math.log1p(-uniform)
+            normals[filled] = -(_TAIL + excess) if draw & 256 else _TAIL + excess
+            filled += np.uint64(1)
+    words[0], words[1], words[2], words[3] = state
+
+
+def standard_normal(rng: np.random.Generator, size: int) -> Floats:
+    """`rng.standard_normal(size)`, quickly if `rng` comes from `seeding.stream`."""
+    if not isinstance(rng.bit_generator, np.random.SFC64):
+        return rng.standard_normal(size)
+    state, normals = rng.bit_generator.state, np.empty(size)
+    _fill(state["state"]["state"], *_tables(), normals)
+    rng.bit_generator.state = state
+    return normals

@@ -1,0 +1,49 @@
+"""Shared runs of the chain at the paper's settings: 7 levels, learning rate 0.01, white noise.
+
+Every statistic comes with its 64 batch values, as `NAME_batches`.
+"""
+
+import numpy as np
+import xarray
+
+from perfcasc.sim.chain.distributions import Histogram, Intervals
+from perfcasc.sim.chain.runs import run_chain
+from perfcasc.sim.chain.spectra import Spectrum
+
+from ..estimate import Estimate
+from ..lab import Lab, experiment
+
+
+def measured(run: xarray.Dataset, name: str) -> Estimate:
+    """A statistic of a run that kept its batches."""
+    return Estimate.from_batches(run[f"{name}_batches"], samples=run.attrs["steps"])
+
+
+@experiment
+def white_chain(lab: Lab) -> xarray.Dataset:
+    """Gains, rates and moments."""
+    return run_chain(lab.size(1.6e8), seed=lab.seed, keep_batches=True)
+
+
+@experiment
+def chain_histograms(lab: Lab) -> xarray.Dataset:
+    """Densities at each level and of sums over levels, and the intervals between pulses."""
+    sizes = np.geomspace(0.01, 100, 401)
+    observe = [
+        Histogram("activity", np.linspace(0, 15, 751)),
+        Histogram("threshold", np.geomspace(0.5, 15, 681)),
+        Histogram("pulse", sizes),
+        Histogram("pulse_sum", sizes),
+        Histogram("pulse_energy_sum", sizes**2),
+        Histogram("activity_energy_sum", sizes**2),
+        Intervals("inputs", 32),
+        Intervals("steps", 2048),
+    ]
+    return run_chain(lab.size(1.8e7), seed=lab.seed, observe=observe, keep_batches=True)
+
+
+@experiment
+def chain_spectra(lab: Lab) -> xarray.Dataset:
+    """Spectra of every level up to the Nyquist frequency, in cycles per step."""
+    observe = [Spectrum(signal, bands=6) for signal in ("threshold", "activity", "pulse")]
+    return run_chain(lab.size(6e6), seed=lab.seed, observe=observe, keep_batches=True)
