@@ -1,0 +1,1 @@
+"""The time that Brownian motion takes to leave an interval."""

@@ -1,0 +1,111 @@
+"""Either series for the hitting time alone, in mpmath, with a bound on its error."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import sympy
+
+from perfcasc.base.arguments import choice, count, positive
+
+from . import formulas
+
+_TERMS = {"image": formulas.image_term, "eigenfunction": formulas.eigenfunction_term}
+# The quantity that is 1 plus the sum of its terms.
+_COMPLEMENT = {"image": "sf", "eigenfunction": "cdf"}
+_GUARD_DIGITS = 15
+# Limits on the work: terms, and digits lost to cancellation in the slower series.
+MOST_TERMS = 100_000
+MOST_CANCELLED_DIGITS = 2_000
+
+
+@dataclass(frozen=True)
+class SeriesValue:
+    """A sum of `terms` terms, which is within `bound` of the whole series."""
+
+    value: Any
+    bound: Any
+    terms: int
+    digits: int
+
+    def __str__(self) -> str:
+        value, bound = mpmath.nstr(self.value, self.digits), mpmath.nstr(self.bound, 2)
+        return f"{value} ± {bound} ({self.terms} terms)"
+
+    def _repr_markdown_(self) -> str:
+        return str(self)
+
+
+@functools.cache
+def _term(series: str, quantity: str) -> Callable[..., Any]:
+    symbols = (formulas.k, formulas.t, formulas.theta, formulas.sigma)
+    term: Callable[..., Any] = sympy.lambdify(symbols, _TERMS[series](quantity), "mpmath")
+    return term
+
+
+def _precise(name: str, value: Any) -> Any:
+    """`value` at the working precision. Text and fractions are not rounded to a float first."""
+    try:
+        number = mpmath.mpmathify(value) if isinstance(value, str | Fraction) else value
+    except (TypeError, ValueError, AttributeError, ZeroDivisionError):
+        number = value
+    rounded = positive(name, number)
+    return mpmath.mpmathify(number if hasattr(number, "_mpf_") or type(number) is int else rounded)
+
+
+def hitting_series(
+    t: Any,
+    series: str,
+    *,
+    quantity: str = "pdf",
+    theta: Any = 1,
+    sigma: Any = 1,
+    digits: int = 30,
+    terms: int | None = None,
+) -> SeriesValue:
+    """The hitting time's "pdf", "cdf" or "sf" at `t`, from one series alone.
+
+    `series` is "image" (Eqs. B2, B3) or "eigenfunction" (Eq. B5). The sum runs until it is right
+    to `digits` significant digits, or over the first `terms` terms. The terms alternate in sign
+    and their sizes have one peak, so the largest omitted one bounds the truncation error; `bound`
+    adds rounding to that. Give numbers as text, such as "0.01", to have them taken exactly.
+    """
+    term = _term(
+        choice("series", series, _TERMS), choice("quantity", quantity, formulas.QUANTITIES)
+    )
+    digits = count("digits", digits)
+    given = {"t": t, "theta": theta, "sigma": sigma}
+    time, threshold, noise = (_precise(name, value) for name, value in given.items())
+    scaled = time * (noise / threshold) ** 2
+    # Term k falls as exp(-own (2k + 1)**2), and the sum as the faster series' first term.
+    exponents = {"image": 1 / (2 * scaled), "eigenfunction": mpmath.pi**2 * scaled / 8}
+    own, faster = exponents[series], max(exponents.values())
+    cancelled = int((faster - own) / math.log(10))
+    if terms is not None:
+        terms, cancelled = count("terms", terms, at_most=MOST_TERMS), min(cancelled, digits)
+    elif cancelled > MOST_CANCELLED_DIGITS:
+        raise ValueError(
+            f"the {series} series loses over {MOST_CANCELLED_DIGITS} digits to cancellation at "
+            "this t; use the other series, or give terms"
+        )
+
+    with mpmath.workdps(digits + cancelled + _GUARD_DIGITS + int(mpmath.log10(1 + faster))):
+        arguments = [_precise(name, value) for name, value in given.items()]
+        total = mpmath.mpf(quantity == _COMPLEMENT[series])
+        tolerance, sizes, used = mpmath.mpf(10) ** -(digits + 1), total, 0
+        # Only the density's terms rise before they fall.
+        peak = int((1 / mpmath.sqrt(2 * own) - 1) / 2) if quantity == "pdf" else -1
+        following = term(0, *arguments)
+        while used < terms if terms else used <= peak or abs(following) > tolerance * abs(total):
+            total, sizes, used = total + following, sizes + abs(following), used + 1
+            following = term(used, *arguments)
+        omitted = [
+            following,
+            *(term(place, *arguments) for place in (peak, peak + 1) if place > used),
+        ]
+        rounding = 16 * mpmath.eps * sizes * (used + own * (2 * used + 1) ** 2)
+        return SeriesValue(total, max(map(abs, omitted)) + rounding, used, digits)
