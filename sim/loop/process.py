@@ -43,9 +43,11 @@ class Setup:
             return rng.choice(self.start, self.pool)
         if self.start == "gaussian":
             return rng.standard_normal(self.pool)
-        pulses = np.ones(self.pool)
-        if self.start == "level-1":
-            fill_first_level(rng, pulses)
+        if self.start == "one-size":
+            # The size of the pulses that such a pool gives rise to: so many inputs of size 1.
+            return np.full(self.pool, np.ceil(self.initial_threshold))
+        pulses = np.empty(self.pool)
+        fill_first_level(rng, pulses)
         return pulses
 
 

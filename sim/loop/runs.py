@@ -61,6 +61,7 @@ def run_loop(
         rule: "delta" (Eq. 34, `learning_rate` w = 0.01 by default) or "pool" (Eq. 36).
         same_sign: the chance that an input has the stored activity's sign; App. E calls it H.
         start: the first pool: "level-1" (App. E), "gaussian", "one-size" or pulses to draw from.
+            Their mean size is the first k, so give them the size that the loop will produce.
         initial_threshold: in units of the mean input size.
         symmetrize: draw each input's sign anew. Otherwise it keeps the sign it has in the pool.
         resample_activity: draw the stored activity from a pool too (App. E).

@@ -1,7 +1,9 @@
 """Shared simulations of the rescaled loop. Each Dataset keeps its replicas as NAME_batches."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from perfcasc.sim.loop.runs import run_loop
@@ -18,6 +20,22 @@ POOL_BIAS_REASON = "finite pool: under 4/N, as measured with small pools"
 def estimate(run: xr.Dataset, name: str) -> Estimate:
     """One of a run's variables, with its error."""
     return Estimate.from_batches(run[f"{name}_batches"], samples=run.attrs["steps"])
+
+
+def estimates(run: xr.Dataset, names: Sequence[str]) -> Estimate:
+    """Several of a run's variables, as one array."""
+    values = np.transpose([run[f"{name}_batches"] for name in names])
+    return Estimate.from_batches(values, samples=run.attrs["steps"])
+
+
+def difference(one: Estimate, other: Estimate) -> Estimate:
+    """`one` minus `other`, which come from separate runs."""
+    return Estimate(
+        np.subtract(one.value, other.value),
+        np.hypot(one.error, other.error),
+        min(one.batches, other.batches),
+        one.samples + other.samples,
+    )
 
 
 def small_loop(lab: Lab, steps: float, **options: Any) -> xr.Dataset:
@@ -42,4 +60,25 @@ def biased_loop(lab: Lab, same_sign: float) -> xr.Dataset:
 @experiment
 def delta_loop(lab: Lab, learning_rate: float) -> xr.Dataset:
     """The loop with random signs and the delta rule (Eq. 34)."""
-    return small_loop(lab, 6e6, rule="delta", learning_rate=learning_rate)
+    return small_loop(lab, 3e6, rule="delta", learning_rate=learning_rate)
+
+
+@experiment
+def started_loop(lab: Lab, same_sign: float, narrow: bool) -> xr.Dataset:
+    """A long-settled run near the transition, from level 1's pulses or from nearly one size."""
+    start = np.linspace(1.98, 2.02, 41) if narrow else "level-1"
+    laps = 120 if same_sign > 0.72 else 50  # just past the transition the collapse is slow
+    options = {"start": start, "initial_threshold": 1.2, "burn_in": laps * POOL, "replicas": 12}
+    return small_loop(lab, 3e5, same_sign=same_sign, **options)
+
+
+@experiment
+def loop_pairs(lab: Lab) -> xr.DataArray:
+    """The chance of each bin of Fig. 20, at a learning rate of 0.01, for 24 separate runs."""
+    steps, runs = lab.size(1e5), []
+    for place in range(24):
+        seed = lab.named(f"loop_pairs/{place}").seed
+        run = run_loop(steps, pool=POOL, burn_in=20 * POOL, transitions=True, seed=seed, replicas=1)
+        runs.append(run["joint_density"])
+    pairs = xr.concat(runs, "batch")
+    return (pairs / pairs.sum(("current", "next"))).assign_attrs(steps=24 * steps)

@@ -1,0 +1,191 @@
+"""What Sec. V reads off the loop's transition densities (Figs. 10 and 20).
+
+Sizes are in units of the mean input size, which is within about 1% of the mean threshold.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from perfcasc.theory.exact.limit import fixed_point
+
+from ..estimate import Estimate
+from ..evidence import Axis, Bound, Evidence, Numeric, Simulation
+from ..experiments.loop import POOL_BIAS, loop_pairs, unbiased_loop
+from ..lab import Lab
+from ..statement import Correction, claim
+
+Floats = NDArray[np.float64]
+
+_BIN = 0.05
+
+
+def _fired(pulse: Floats) -> Floats:
+    return (pulse != 0).astype(float)
+
+
+def _given(
+    lab: Lab,
+    source: str,
+    target: str,
+    middles: Any,
+    *,
+    reach: float = 0.0,
+    of: Callable[[Floats], Floats] = np.abs,
+    then: Callable[[Floats], Any] = np.asarray,
+) -> Estimate:
+    """The mean `of` the target, given a source whose size is within `reach` of each of `middles`.
+
+    `then` maps these means to the statistic that is wanted.
+    """
+    pairs = loop_pairs(lab)
+    joint, values = pairs.sel(source=source, target=target).values, pairs["next"].values
+    near = np.abs(np.abs(values)[:, None] - np.asarray(middles)) < reach + _BIN / 2
+    return Estimate.from_batches(
+        joint @ of(values) @ near,
+        joint.sum(axis=2) @ near,
+        samples=pairs.attrs["steps"],
+        statistic=lambda total, chance: then(total / chance),
+    )
+
+
+@claim(
+    "loop.conditional_means",
+    "The extremes of the next pulse and activity are as read off Fig. 10",
+    paper=["Fig. 10", "Sec. V"],
+    statement=r"\langle|\varepsilon_{t+1}|\rangle_{a_t=0} \approx 0.54,\;"
+    r" \langle|a_{t+1}|\rangle_{a_t=0} \approx 0.47,\;"
+    r" \max \langle|a_{t+1}|\rangle_{\varepsilon_t} \approx 0.57"
+    r" \text{ at } |\varepsilon_t| \approx 1.43",
+    explanation=r"Measured at \(w = 0.01\) in bins of 0.05, as in the figure. The last number is a "
+    r"pulse's size before it is divided by \(k\). The peak is a cusp at the threshold, so its "
+    "height depends on the bins and on the threshold's noise.",
+    approximation=True,
+    expected="approximate",
+)
+def conditional_means(lab: Lab) -> Iterator[Evidence]:
+    pulse = _given(lab, "activity", "pulse", [0])[0]
+    yield Simulation("Mean pulse from rest", 0.54, pulse)
+    inputs = _BIN * np.arange(14, 33)
+    stored = _given(lab, "input", "activity", inputs)
+    peak = int(np.argmax(stored.value))
+    yield Simulation(
+        "Mean next activity",
+        [0.47, 0.57],
+        Estimate.stack([_given(lab, "activity", "activity", [0])[0], stored[peak]]),
+        x=Axis("given", ["rest", "the input that leaves most"]),
+    )
+    scaling = fixed_point().scaling
+    yield Numeric("The pulse that leaves most activity", 1.43, scaling * inputs[peak], 2)
+
+
+@claim(
+    "loop.firing_extremum",
+    "The chance of firing has a minimum at a stored activity of about 0.35",
+    paper=["Fig. 10", "Sec. V"],
+    statement=r"\min P(a_{t+1} = 0 \mid a_t) \text{ at } |a_t| \approx 0.35",
+    explanation="There is an extremum at that place, but it is a maximum. From there on every "
+    "input of the same sign fires the unit, while fewer and fewer of the opposite sign do. The "
+    "chance is lowest at rest.",
+    correction=Correction(
+        "Read maximum for minimum.",
+        r"\max P(a_{t+1} = 0 \mid a_t) \text{ at } |a_t| \approx 0.35",
+        slip=True,
+    ),
+    expected="misprint",
+)
+def firing_extremum(lab: Lab) -> Iterator[Evidence]:
+    others = [0.05, 0.2, 0.7, 0.85]
+    excess = _given(
+        lab,
+        "activity",
+        "pulse",
+        [0.35, *others],
+        reach=_BIN,
+        of=_fired,
+        then=lambda p: p[0] - p[1:],
+    )
+    label, place = "Chance of firing at 0.35 minus that elsewhere", Axis("stored activity", others)
+    yield Bound(f"{label}, for a minimum", excess, upper=0, x=place)
+    yield Bound(f"{label}, for a maximum", excess, lower=0, x=place, corrected=True)
+
+
+@claim(
+    "loop.trends",
+    "Pulses keep the input's sign and grow with input and activity; large activity is short-lived",
+    paper=["Fig. 10", "Sec. V"],
+    explanation="The stored activity is below the threshold, so only an input of the pulse's sign "
+    "can carry it across. The trends are tested between neighbouring bands of sizes.",
+)
+def trends(lab: Lab) -> Iterator[Evidence]:
+    pairs = loop_pairs(lab).sel(source="input", target="pulse").mean("batch")
+    opposed = pairs.where(pairs["current"] * pairs["next"] < 0).sum().item()
+    yield Bound("Share of pulses against the input's sign", opposed, upper=0)
+    stored, inputs = 0.05 + 0.15 * np.arange(6), 0.75 + 0.15 * np.arange(7)
+    for source, target, middles, side in (
+        ("input", "pulse", inputs, "lower"),
+        ("activity", "pulse", stored, "lower"),
+        ("activity", "activity", stored, "upper"),
+    ):
+        change = _given(lab, source, target, middles, reach=_BIN, then=np.diff)
+        limit: dict[str, Any] = {side: 0}
+        label = f"Change of the mean next {target} from one band of {source} to the next"
+        yield Bound(label, change, x=Axis(f"size of {source}", middles[1:]), **limit)
+
+
+@claim(
+    "loop.largest_input",
+    "Inputs reach about twice the threshold, the size that always fires the unit",
+    paper=["Fig. 10", "Sec. V"],
+    statement=r"\max|\mathcal{E}| \approx 2k_* \theta \approx 2.96\,\theta",
+    explanation=r"The largest pulse is the threshold plus the largest input, which is that pulse "
+    r"divided by \(k\). So with a fixed threshold pulses end at \(\theta k / (k - 1)\).",
+    approximation=True,
+    expected="approximate",
+)
+def largest_input(lab: Lab) -> Iterator[Evidence]:
+    run = unbiased_loop(lab)
+    doubled = Estimate.from_batches(2 * run["scaling_batches"], samples=run.attrs["steps"])
+    yield Simulation(r"\(2k\)", 2.96, doubled)
+    scaling = fixed_point().scaling
+    yield Numeric("The largest pulse, in thresholds", 2.96, scaling / (scaling - 1), 3)
+
+
+@claim(
+    "loop.global_balance",
+    "The steady density is the one eigenvector of the transition matrix, without detailed balance",
+    paper=["Fig. 10", "Fig. 20", "Sec. V"],
+    explanation="Tested on the matrix from one stored activity to the next. The array of all four "
+    "matrices of Fig. 10 has two densities in each column, so it must be halved to have the "
+    "eigenvalue 1. Detailed balance would make the activity before a reset as large as that after.",
+)
+def global_balance(lab: Lab) -> Iterator[Evidence]:
+    pairs = loop_pairs(lab)
+    inner = pairs.sel(source="activity", target="activity")
+    inner = inner.sel(current=slice(-1.5, 1.5), next=slice(-1.5, 1.5))
+    joint, sizes, samples = inner.values, np.abs(inner["next"].values), pairs.attrs["steps"]
+
+    def spectrum(chances: Floats) -> list[float]:
+        """The mean size under the leading eigenvector, and the next eigenvalue's modulus."""
+        visits = chances.sum(axis=1, keepdims=True)
+        values, vectors = np.linalg.eig((chances / np.where(visits > 0, visits, 1)).T)
+        first, second = np.argsort(-np.abs(values))[:2]
+        steady = vectors[:, first].real
+        return [sizes @ steady / steady.sum(), abs(values[second])]
+
+    found = Estimate.from_batches(joint, samples=samples, statistic=spectrum)
+    exact = fixed_point()
+    mean = exact.activity_mean * exact.scaling / exact.pulse_mean
+    yield Simulation(
+        "Mean size under the leading eigenvector",
+        mean,
+        found[0],
+        bias=(POOL_BIAS + 0.003) * mean,
+        bias_reason="finite pool, learning rate (0.2%, as measured) and bins (0.1%)",
+    )
+    yield Bound("Modulus of the next eigenvalue", found[1], upper=1)
+    rest = sizes.argmin()
+    flow = Estimate.from_batches((joint[:, rest] - joint[:, :, rest]) @ sizes, samples=samples)
+    yield Bound("Size gained from rest minus size lost to rest, per iteration", flow, lower=0)
