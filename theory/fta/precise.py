@@ -1,0 +1,68 @@
+"""The root of the fixed threshold approximation to any precision, from the sympy system."""
+
+import functools
+import math
+import numbers
+from typing import Any
+
+import mpmath
+import sympy
+
+from . import equations
+
+_GUARD_DIGITS = 15
+
+
+@functools.cache
+def _functions() -> tuple[Any, Any, Any]:
+    """In mpmath: the five statistics from (H, g, theta); the equations' sides; Eqs. 46-48."""
+    known = [equations.eliminated().get(symbol, symbol) for symbol in equations.STATISTICS]
+    unknowns = (equations.hurst, equations.gain, equations.threshold)
+    system = (*equations.hurst_system(), equations.mean_balance())
+    return (
+        sympy.lambdify(unknowns, known, "mpmath"),
+        equations.as_function([equation.args for equation in system], "mpmath"),
+        equations.as_function([factor.rhs for factor in equations.scaling_factors()], "mpmath"),
+    )
+
+
+def _exactly(hurst: Any) -> Any:
+    """A fraction or an mpmath number as it is, and a float as the decimal that it prints as."""
+    if isinstance(hurst, numbers.Rational):
+        return mpmath.mpf(int(hurst.numerator)) / int(hurst.denominator)
+    return mpmath.mpf(hurst if hasattr(hurst, "_mpf_") else str(hurst))
+
+
+def refine(odds: float, depth: float, hurst: Any, digits: int) -> dict[str, Any]:
+    """The fields of a solution to `digits` digits, by Newton's method from the float root."""
+    statistics, sides, factors = _functions()
+    # As printed, Eq. 42 loses about twice as many digits to cancellation as H has leading zeros.
+    lost = 2 * math.ceil(-math.log10(float(hurst)))
+    with mpmath.workdps(digits + lost + 2 * _GUARD_DIGITS):
+        exponent = _exactly(hurst)
+
+        def point(odds: Any, depth: Any) -> Any:
+            return statistics(exponent, mpmath.sigmoid(odds), mpmath.exp(-exponent * depth))
+
+        def mismatches(odds: Any, depth: Any) -> list[Any]:
+            return [left / right - 1 for left, right in sides(exponent, *point(odds, depth))]
+
+        def remaining(odds: Any, depth: Any) -> list[Any]:
+            with mpmath.extradps(lost):
+                energy, _, _, spread, _ = mismatches(odds, depth)
+                return [energy * mpmath.exp((2 * exponent + 1) * depth), spread]
+
+        root = (odds, depth)
+        # Each Newton step doubles the digits, so only the last needs them all.
+        for halvings in reversed(range(max(1, digits // 50).bit_length())):
+            wanted = (digits >> halvings) + _GUARD_DIGITS
+            with mpmath.workdps(wanted + _GUARD_DIGITS):
+                root = tuple(mpmath.findroot(remaining, root, tol=mpmath.mpf(10) ** -wanted))
+        values = point(*root)
+        names = ("gain", "threshold", "pulse_mean", "activity_mean", "activity_rms")
+        names_of_factors = ("scaling", "threshold_factor", "pulse_factor")
+        return {
+            **dict(zip(names, values, strict=True)),
+            **dict(zip(names_of_factors, factors(exponent, *values), strict=True)),
+            "residual": max(abs(value) for value in (*mismatches(*root), *remaining(*root))),
+        }
