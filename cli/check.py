@@ -1,0 +1,74 @@
+"""perfcasc check"""
+
+from typing import Annotated
+
+import typer
+
+from .options import Format, FormatOption, whole
+from .output import print_json, print_rows
+
+
+def check(
+    quantity: Annotated[
+        str | None, typer.Argument(help="What the formula is for, as hitting_time.variance.")
+    ] = None,
+    formula: Annotated[
+        str | None,
+        typer.Argument(help="The formula, in quotes. Put -- before one that begins with a minus."),
+    ] = None,
+    list_quantities: Annotated[
+        bool, typer.Option("--list", help="Show the quantities and their symbols.")
+    ] = False,
+    approximate: Annotated[
+        bool, typer.Option("--approximate", help="Ask only where it is within 10% of the truth.")
+    ] = False,
+    seed: Annotated[int, whole("Seed of the simulation.")] = 0,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="When sympy gives up simplifying.")
+    ] = 5.0,
+    format: FormatOption = Format.table,
+) -> None:
+    """Test your own formula against exact theory and simulation.
+
+    Exits with 1 if it fails. Example: perfcasc check hitting_time.variance "2 theta^4/3"
+    """
+    if list_quantities:
+        _print_quantities(format)
+        return
+    if quantity is None or formula is None:
+        raise ValueError("give a quantity and a formula; `perfcasc check --list` shows the former")
+    from perfcasc.validate.formulas.checking import check_formula
+
+    outcome = check_formula(
+        quantity, formula, seed=seed, approximate=approximate, time_limit=time_limit
+    )
+    if format is Format.json:
+        print_json(outcome.as_dict())
+    elif format is Format.csv:
+        about = {"quantity": outcome.quantity, "verdict": outcome.verdict}
+        fields = ("method", "status", "label", "summary")
+        example = {"counterexample": str(outcome.counterexample or "")}
+        rows = [about | {name: one[name] for name in fields} | example for one in outcome.evidence]
+        print_rows(rows, format)
+    else:
+        print(outcome)
+    if not outcome.holds:
+        raise typer.Exit(1)
+
+
+def _print_quantities(format: Format) -> None:
+    from perfcasc.validate.formulas.quantities import formula_quantities
+
+    known = formula_quantities()
+    if format is Format.json:
+        print_json([{"quantity": name, **entry} for name, entry in known.items()])
+        return
+    rows = [
+        {"quantity": name, "symbols": " ".join(entry["symbols"]), "meaning": entry["meaning"]}
+        for name, entry in known.items()
+    ]
+    print_rows(rows, format)
+    if format is Format.table:
+        symbols = dict.fromkeys(pair for one in known.values() for pair in one["symbols"].items())
+        print()
+        print_rows([{"symbol": name, "meaning": text} for name, text in sorted(symbols)], format)

@@ -1,0 +1,174 @@
+"""perfcasc sweep"""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .options import Format, FormatOption, Workers, numbers, whole
+from .output import note, print_rows, progress_bar
+
+if TYPE_CHECKING:
+    import xarray
+
+_KEYS = ("model", "grid", "fixed", "replicas", "seed")
+_LARGEST_PLAN = 2**22
+_WORDS = {"true": True, "false": False, "none": None}
+_OUTSIDE_BRACKETS = re.compile(r",(?![^()\[\]]*[)\]])")
+_PRINTED = ("gain", "scaling", "threshold", "pulse_mean")
+_MOST_FAILURES_LISTED = 20
+
+
+def sweep(
+    what: Annotated[
+        str,
+        typer.Argument(metavar="chain|loop|PLAN.toml", help="The model, or a file of settings."),
+    ],
+    grid: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUES",
+            help="An axis: levels=3,7 or hurst=0.1:0.9:5 or pool=1e3:1e5:3:log. May be repeated.",
+        ),
+    ] = None,
+    fixed: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="A parameter of every run. May be repeated."),
+    ] = None,
+    steps: Annotated[int | None, whole("Steps of each run: short for --fixed steps=N.")] = None,
+    replicas: Annotated[int | None, whole("Independent runs of each point; by default 1.")] = None,
+    seed: Annotated[int | None, whole("Seed of the whole sweep; by default 0.")] = None,
+    out: Annotated[Path, typer.Option(metavar="FILE.nc", help="Where the result goes.")] = Path(
+        "sweep.nc"
+    ),
+    restart: Annotated[
+        bool, typer.Option("--restart", help="Discard earlier work for this output file.")
+    ] = False,
+    workers: Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
+    ] = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Run a grid of simulations, on this machine or a Dask cluster.
+
+    After an interruption the same command resumes. Exits with 1 if some runs failed.
+
+    Example: perfcasc sweep chain --grid hurst=0.3:0.9:7 --steps 1e6 --replicas 4 --out hurst.nc
+    """
+    plan = {"model": what} if what in ("chain", "loop") else _read_plan(Path(what))
+    axes, given = _pairs("--grid", grid), _pairs("--fixed", fixed)
+    given = {name: _value(text) for name, text in given.items()}
+    if steps is not None:
+        given["steps"] = steps
+    # An option replaces whatever the file says about the same parameter.
+    filed = {
+        part: {name: one for name, one in plan.get(part, {}).items() if name not in axes | given}
+        for part in ("grid", "fixed")
+    }
+    if not (axes := filed["grid"] | axes):
+        raise ValueError("give at least one axis, as --grid learning_rate=0.01,0.02")
+    axes = {name: _values(name, one) if isinstance(one, str) else one for name, one in axes.items()}
+
+    from perfcasc.sim.sweeps import sweeping
+
+    with progress_bar("Runs") as progress:
+        result = sweeping.sweep(
+            plan["model"],
+            axes,
+            filed["fixed"] | given,
+            replicas=plan.get("replicas", 1) if replicas is None else replicas,
+            seed=plan.get("seed", 0) if seed is None else seed,
+            out=out,
+            restart=restart,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    print_rows(_rows(result), format)
+    note(f"Saved: {out}")
+    if result["failed"].any():
+        _note_failures(result)
+        raise typer.Exit(1)
+
+
+def _read_plan(path: Path) -> dict[str, Any]:
+    import tomllib
+
+    from perfcasc.base.files import first_bytes
+    from perfcasc.sim.signals.text import decode
+
+    if not path.suffix and not path.exists():
+        raise ValueError(f"give chain, loop or a TOML file; got {str(path)!r}")
+    if len(content := first_bytes(path, _LARGEST_PLAN + 1)) > _LARGEST_PLAN:
+        raise ValueError(f"{path} is too large for a plan; write long axes as start:stop:count")
+    try:
+        plan = tomllib.loads(decode(content))
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not valid TOML: {error}") from None
+    for key, value in plan.items():
+        if key not in _KEYS:
+            raise ValueError(
+                f"{path} has the unknown key {key!r}; it takes {', '.join(_KEYS)}, and parameters"
+                " go under [grid] or [fixed]"
+            )
+        if key in ("grid", "fixed") and not isinstance(value, dict):
+            raise ValueError(f"{key} in {path} must be a table: [{key}]")
+    if "model" not in plan:
+        raise ValueError(f'{path} needs a first line model = "chain" or model = "loop"')
+    return plan
+
+
+def _pairs(option: str, texts: list[str] | None) -> dict[str, Any]:
+    pairs = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise ValueError(f"{option} takes NAME=VALUE, got {text!r}")
+        if (name := name.replace("-", "_")) in pairs:
+            raise ValueError(f"{option} gives {name} twice")
+        pairs[name] = value
+    return pairs
+
+
+def _values(name: str, text: str) -> list[Any]:
+    if ":" in text:
+        # Rounding makes the labels the decimals that a user will ask for.
+        return [float(f"{value:.12g}") for value in numbers(name, text)]
+    words = _OUTSIDE_BRACKETS.split(text)
+    if not all(map(str.strip, words)):
+        raise ValueError(f"the grid of {name} has an empty value: {text!r}")
+    return [_value(word) for word in words]
+
+
+def _value(text: str) -> Any:
+    """A number, true, false, none, a list in square brackets, or else the text itself."""
+    text = text.strip()
+    if text.startswith("[") and text.endswith("]"):
+        return [_value(word.strip("[] ")) for word in text[1:-1].split(",")]
+    try:
+        return float(text)
+    except ValueError:
+        return _WORDS.get(text.lower(), text)
+
+
+def _rows(result: "xarray.Dataset") -> list[dict[str, Any]]:
+    """The main statistics, with a row for each run and level that has them."""
+    names = [name + error for name in _PRINTED if name in result for error in ("", "_se")]
+    table = result[names].to_dataframe(dim_order=result["gain"].dims).dropna(how="all")
+    return [
+        {str(name): one for name, one in row.items()}
+        for row in table.reset_index().to_dict("records")
+    ]
+
+
+def _note_failures(result: "xarray.Dataset") -> None:
+    causes = result["error"].to_series()
+    causes = causes[causes != ""]
+    for place, cause in causes.head(_MOST_FAILURES_LISTED).items():
+        point = ", ".join(
+            f"{n}={value}" for n, value in zip(causes.index.names, place, strict=True)
+        )
+        note(f"Failed at {point}: {cause}")
+    note(f"The file's variable `error` has all {len(causes)}. The same command retries them.")

@@ -1,0 +1,1 @@
+"""Grids of simulations, on this machine or on a cluster."""

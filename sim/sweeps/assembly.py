@@ -1,0 +1,125 @@
+"""The runs of a sweep as one labelled Dataset."""
+
+import json
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from perfcasc.base.provenance import attributes
+
+from .plan import Plan
+
+MAX_BYTES = 2**30
+
+Place = tuple[int, ...]
+
+
+def check_size(size: int) -> None:
+    """Refuse a result of `size` bytes if that is too much."""
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"the sweep's result would take {size:,} bytes, over the limit of {MAX_BYTES:,}:"
+            " use fewer points, or coarser histograms and spectra"
+        )
+
+
+def assemble(
+    plan: Plan, results: Mapping[Place, xr.Dataset], errors: Mapping[Place, str]
+) -> xr.Dataset:
+    """Each variable over the grid's axes, `replica` and its own dimensions.
+
+    Where a run failed or lacks an entry, as a short chain lacks deep levels, there is NaN, or
+    False in a variable of booleans.
+    """
+    ordered = dict(sorted(results.items()))
+    axes = (*plan.grid, "replica")
+    labels, sizes = _inner_axes(list(ordered.values()))
+    models: dict[Hashable, xr.Variable] = {}
+    for result in ordered.values():
+        for name, variable in result.variables.items():
+            if name not in labels:
+                models.setdefault(name, variable)
+    shapes = {
+        name: (*plan.shape, *(sizes[dim] for dim in model.dims)) for name, model in models.items()
+    }
+    check_size(
+        sum(math.prod(shapes[name]) * max(8, models[name].dtype.itemsize) for name in models)
+    )
+
+    spots = {place: _spots(result, labels) for place, result in ordered.items()}
+    variables: dict[Hashable, Any] = {}
+    for name, model in models.items():
+        parts = {place: one.variables[name] for place, one in ordered.items() if name in one}
+        whole = sum(part.size for part in parts.values()) == math.prod(shapes[name])
+        values = _blank(shapes[name], model.dtype, whole)
+        for place, part in parts.items():
+            values[(*place, *np.ix_(*(spots[place][dim] for dim in part.dims)))] = part.values
+        variables[name] = ((*axes, *model.dims), values, model.attrs)
+    variables |= {name: (axes, *rest) for name, rest in _records(plan, errors).items()}
+    coordinates = {name: _axis(values) for name, values in plan.description["grid"].items()}
+    settings = {"model": plan.model, "seed": plan.seed, "plan": plan.description}
+    return xr.Dataset(
+        variables,
+        {**coordinates, "replica": np.arange(plan.replicas), **labels},
+        attributes("sweep", **plan.description["fixed"], **settings),
+    )
+
+
+def _inner_axes(results: list[xr.Dataset]) -> tuple[dict[Any, xr.Variable], dict[Hashable, int]]:
+    """The union of the runs' labels along each of their dimensions, and each dimension's size."""
+    labels: dict[Any, xr.Variable] = {}
+    sizes: dict[Hashable, int] = {}
+    for result in results:
+        for dim, size in result.sizes.items():
+            if dim in result.variables:
+                own = result.variables[dim]
+                known = labels.setdefault(dim, own)
+                if not np.array_equal(known.values, own.values):
+                    labels[dim] = xr.Variable(
+                        dim, np.union1d(known.values, own.values), known.attrs
+                    )
+                size = labels[dim].size
+            sizes[dim] = max(size, sizes.get(dim, 0))
+    return labels, sizes
+
+
+def _spots(result: xr.Dataset, labels: Mapping[Any, xr.Variable]) -> dict[Hashable, Any]:
+    """Where a run's entries go along each dimension."""
+    return {
+        dim: np.searchsorted(labels[dim].values, result.variables[dim].values)
+        if dim in labels and not np.array_equal(labels[dim].values, result.variables[dim].values)
+        else np.arange(size)
+        for dim, size in result.sizes.items()
+    }
+
+
+def _blank(shape: Place, kind: np.dtype[Any], whole: bool) -> NDArray[Any]:
+    if kind.kind in "UO":
+        return np.full(shape, "", dtype=object)
+    if whole or kind.kind == "b":
+        return np.zeros(shape, kind)
+    return np.full(shape, np.nan, np.result_type(kind, float))
+
+
+def _records(plan: Plan, errors: Mapping[Place, str]) -> dict[str, tuple[Any, dict[str, str]]]:
+    seeds = np.array([run.seed for run in plan.runs()], dtype=np.int64).reshape(plan.shape)
+    causes = np.full(plan.shape, "", dtype=object)
+    for place, cause in errors.items():
+        causes[place] = cause[:300]
+    return {
+        "run_seed": (seeds, {"long_name": "the seed that repeats this run alone"}),
+        "failed": (causes != "", {"long_name": "the run gave no result"}),
+        "error": (causes.astype(str), {"long_name": "why the run failed"}),
+    }
+
+
+def _axis(values: list[Any]) -> NDArray[Any]:
+    """Numbers or booleans if all `values` are, and else text."""
+    kinds = set(map(type, values))
+    if kinds == {bool} or (kinds <= {int, float} and max(map(abs, values)) < 2**63):
+        return np.array(values)
+    return np.array([value if isinstance(value, str) else json.dumps(value) for value in values])

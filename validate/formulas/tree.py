@@ -1,0 +1,78 @@
+"""A formula as a tree of mathematical operations, and the names that it may use."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+# Each has the same meaning in mpmath and in sympy. The number is that of its arguments.
+FUNCTIONS = {
+    **dict.fromkeys(("sqrt", "exp", "log", "abs", "floor", "erf", "erfc"), 1),
+    **dict.fromkeys(("sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan"), 1),
+    **dict.fromkeys(("sinh", "cosh", "tanh", "coth", "sech", "csch", "asinh", "acosh", "atanh"), 1),
+    **dict.fromkeys(("gamma", "factorial", "zeta"), 1),
+    "binomial": 2,
+}
+CONSTANTS = ("pi", "e", "catalan")
+
+
+class Node(NamedTuple):
+    """One operation and its operands.
+
+    `kind` is "number" or "name", with the digits or the name in `text`; "add", "multiply",
+    "negate", "invert" or "power"; one of `FUNCTIONS`; or "sum", whose index is `text` and whose
+    parts are the term, the first value of the index and the last.
+    """
+
+    kind: str
+    parts: "tuple[Node, ...]" = ()
+    text: str = ""
+
+
+INFINITY = Node("name", text="inf")
+MINUS_INFINITY = Node("negate", (INFINITY,))
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """Every node of the tree, operands before their operation."""
+    for part in node.parts:
+        yield from walk(part)
+    yield node
+
+
+def free_names(node: Node) -> set[str]:
+    """The names that the value of `node` depends on, constants among them."""
+    if node.kind == "name":
+        return {node.text}
+    inner = [free_names(part) for part in node.parts]
+    if node.kind == "sum":
+        limits = [part for part in node.parts[1:] if part not in (INFINITY, MINUS_INFINITY)]
+        inner = [inner[0] - {node.text}, *map(free_names, limits)]
+    return set[str]().union(*inner)
+
+
+def written(node: Node) -> str:
+    """The formula as text that leaves no doubt about the order of operations."""
+
+    def part(place: int, *loose: str) -> str:
+        inner = node.parts[place]
+        return f"({written(inner)})" if inner.kind in loose else written(inner)
+
+    places = range(len(node.parts))
+    if node.kind in ("number", "name"):
+        return node.text
+    if node.kind == "add":
+        terms = [part(place, "add") for place in places]
+        return terms[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in terms[1:])
+    if node.kind == "multiply":
+        factors = [part(place, "add", *(["negate"] if place else [])) for place in places]
+        signs = ["" if factor.kind == "invert" else "*" for factor in node.parts]
+        return "".join(map(str.__add__, signs, factors)).removeprefix("*")
+    if node.kind == "negate":
+        return "-" + part(0, "add", "negate")
+    if node.kind == "invert":
+        return "/" + part(0, "add", "negate", "multiply")
+    if node.kind == "power":
+        return "^".join(part(place, "add", "negate", "multiply", "power") for place in places)
+    arguments = [part(place) for place in places]
+    if node.kind == "sum":
+        arguments.insert(1, node.text)
+    return f"{node.kind}({', '.join(arguments)})"
