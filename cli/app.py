@@ -10,16 +10,23 @@ from typing import Annotated, Any
 
 import typer
 
+from .check import check
 from .derive import derive
 from .options import command_group
+from .predict import predict
+from .show import show
+from .simulate import simulate
+from .sweep import sweep
 from .validate import validate
 
 app = command_group(
     "Derivations, predictions and validation reports for the perfusive cascade.\n\n"
     "Exit status: 0 done; 1 a verdict is not the expected one, or a formula fails; 2 bad input."
 )
-for command in (validate, derive):
+for command in (validate, derive, check, sweep, show):
     app.command()(command)
+app.add_typer(predict, name="predict")
+app.add_typer(simulate, name="simulate")
 
 
 def _print_version(asked: bool) -> None:

@@ -69,6 +69,25 @@ def numbers(name: str, text: str) -> list[float]:
     return [read(word) for word in text.split(",")]
 
 
+def listed(name: str, text: str | None) -> list[float] | None:
+    """`numbers` for an option that may be left out."""
+    return None if text is None else numbers(name, text)
+
+
+def number_list(help: str, *names: str) -> Any:
+    """An option to be read by `numbers`."""
+    return typer.Option(*names, metavar="LIST", help=help)
+
+
+def distribution(text: str | None) -> Any:
+    """The drive that --drive names."""
+    if text is None:
+        return None
+    from perfcasc.sim.drive_names import drive_named
+
+    return drive_named(text)
+
+
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 Seed = Annotated[int | None, whole("Seed of the random numbers; by default a fresh one is kept.")]
 Workers = Annotated[int | None, whole("Cores to use; by default all. It never changes a result.")]
@@ -76,4 +95,17 @@ Out = Annotated[Path | None, typer.Option(metavar="FILE.nc", help="Save the resu
 Plot = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Plot the result into a .png, .pdf or .svg file."),
+]
+Variables = Annotated[
+    list[str] | None,
+    typer.Option("--variable", metavar="NAME", help="Print and plot this only. May be repeated."),
+]
+Theta = Annotated[float, typer.Option(help="The threshold.")]
+Sigma = Annotated[float, typer.Option(help="The noise's standard deviation after unit time.")]
+Levels = Annotated[int, whole("The number of levels.")]
+Drive = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="A scipy distribution, as laplace or 't(df=5)'; by default Gaussian."
+    ),
 ]

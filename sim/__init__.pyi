@@ -1,4 +1,14 @@
+from .brownian.reset import run_brownian_reset as run_brownian_reset
+from .brownian.runs import hitting_times as hitting_times
 from .brownian.runs import run_brownian as run_brownian
+from .chain.distributions import Histogram as Histogram
+from .chain.distributions import Intervals as Intervals
 from .chain.runs import run_chain as run_chain
+from .chain.spectra import CrossSpectrum as CrossSpectrum
+from .chain.spectra import Spectrum as Spectrum
+from .fits import fit_log_period as fit_log_period
+from .fits import fit_pareto as fit_pareto
+from .fits import fit_power_law as fit_power_law
 from .fractional import FractionalNoise as FractionalNoise
 from .loop.runs import run_loop as run_loop
+from .signals.reading import read_signal as read_signal

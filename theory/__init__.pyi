@@ -1,7 +1,16 @@
+from .brownian_activity import reset_activity as reset_activity
 from .derivation import Derivation as Derivation
 from .derivation import derivation_names as derivation_names
 from .derivation import derive as derive
+from .exact.avalanches import avalanche_mixture as avalanche_mixture
 from .exact.chain import solve_chain as solve_chain
+from .exact.dynamics.datasets import solve_spectra as solve_spectra
+from .exact.dynamics.datasets import solve_timing as solve_timing
+from .exact.limit import FixedPoint as FixedPoint
 from .exact.limit import fixed_point as fixed_point
+from .exact.phases import transitions as transitions
 from .fta.solver import solve_fta as solve_fta
 from .hitting.distribution import hitting_time as hitting_time
+from .hitting.series import hitting_series as hitting_series
+from .records import LevelStatistics as LevelStatistics
+from .renewal import firing_counts as firing_counts

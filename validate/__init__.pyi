@@ -7,6 +7,7 @@ from .evidence import Numeric as Numeric
 from .evidence import Printed as Printed
 from .evidence import Simulation as Simulation
 from .evidence import Symbolic as Symbolic
+from .figures.results import plot_result as plot_result
 from .lab import Lab as Lab
 from .lab import experiment as experiment
 from .results import Results as Results

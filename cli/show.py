@@ -1,0 +1,55 @@
+"""perfcasc show"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .datasets import Destination
+from .options import Format, FormatOption, Plot, Variables
+from .output import note
+from .validate import print_verdicts
+
+
+def show(
+    file: Annotated[Path, typer.Argument(help="A saved .nc result, or a results.json.")],
+    variables: Variables = None,
+    format: FormatOption = Format.table,
+    plot: Plot = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where a rebuilt report goes; by default beside FILE."),
+    ] = None,
+) -> None:
+    """Print or plot a saved result, or rebuild a report without simulating.
+
+    Example: perfcasc show run.nc --plot run.png
+    """
+    from perfcasc.base.files import first_bytes
+
+    is_json = first_bytes(file, 64).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+    if is_json or file.suffix.lower() == ".json":
+        if plot or variables:
+            raise ValueError("--plot and --variable are for a .nc file; a report has its own plots")
+        _rebuild(file, out or file.parent, format)
+        return
+    if out is not None:
+        raise ValueError("--out is for a results.json; to draw a .nc file use --plot")
+    from perfcasc.base import load
+
+    destination = Destination(format, variables, plot=plot)
+    destination.keep_apart_from(file)
+    result = load(file)
+    if format is Format.table:
+        note(", ".join(f"{name}={value!s:.60}" for name, value in result.attrs.items()))
+    destination.deliver(result)
+
+
+def _rebuild(file: Path, folder: Path, format: Format) -> None:
+    from perfcasc.base.atomic import write_text
+    from perfcasc.validate import Results
+
+    results = Results.read(file)
+    write_text(folder / "report.html", results.html())
+    print_verdicts(results, format)
+    note(f"Report: {folder / 'report.html'}")

@@ -1,0 +1,161 @@
+"""The closed forms and deep-level records as Datasets, so that they print, plot and save alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray
+
+from perfcasc.base.arguments import count, real
+from perfcasc.base.provenance import attributes
+
+_MOST_COUNTS = 10_000
+
+
+def _dataset(
+    function: str,
+    parameters: Mapping[str, object],
+    coordinates: Mapping[str, Any],
+    variables: Mapping[str, Any],
+) -> xarray.Dataset:
+    return xarray.Dataset(variables, coordinates, attributes(function, **parameters))
+
+
+def hitting_time_table(
+    theta: float, sigma: float, times: Sequence[float] | None, quantiles: Sequence[float] | None
+) -> xarray.Dataset:
+    """The hitting time's law at `times`, by default up to four means, and its `quantiles`."""
+    from .hitting.distribution import hitting_time
+
+    law = hitting_time(theta, sigma)
+    t = law.mean() * np.arange(1, 41) / 10 if times is None else np.array(times)
+    names = ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf")
+    variables: dict[str, Any] = {name: ("time", getattr(law, name)(t)) for name in names}
+    coordinates = {"time": t}
+    if quantiles is not None:
+        chances = np.array([real("a quantile", q, at_least=0, at_most=1) for q in quantiles])
+        wanted = {"quantile": ("probability", law.ppf(chances))}
+        variables = wanted | variables if times is None else variables | wanted
+        coordinates["probability"] = chances
+    variables |= {"mean": law.mean(), "variance": law.var(), "median": law.median()}
+    return _dataset("hitting_time", {"theta": theta, "sigma": sigma}, coordinates, variables)
+
+
+def renewal_table(
+    theta: float, sigma: float, times: Sequence[float] | None, counts: int
+) -> xarray.Dataset:
+    """Firing counts up to `times`, by default five mean intervals, and their long-run limits."""
+    from .renewal import firing_counts
+
+    process = firing_counts(theta, sigma)
+    t = np.arange(1, 21) / 4 / process.rate if times is None else np.array(times)
+    n = np.arange(count("counts", counts, at_least=0, at_most=_MOST_COUNTS) + 1)
+    limits = ("rate", "count_variance_rate", "fano_factor", "mean_inverse_interval")
+    variables = {
+        "mean_count": ("time", process.mean_count(t)),
+        "count_variance": ("time", process.count_variance(t)),
+        "count_probability": (("time", "count"), process.count_probability(n, t[:, None])),
+        **{name: getattr(process, name) for name in limits},
+    }
+    parameters = {"theta": theta, "sigma": sigma}
+    return _dataset("firing_counts", parameters, {"time": t, "count": n}, variables)
+
+
+def brownian_spectrum_table(
+    theta: float, sigma: float, frequencies: Sequence[float] | None
+) -> xarray.Dataset:
+    """The spectrum of the Brownian neuron's activity, by default around its corner."""
+    from .brownian_activity import reset_activity
+
+    activity = reset_activity(theta, sigma)
+    corner = activity.corner_frequency
+    f = corner * np.geomspace(0.01, 100, 41) if frequencies is None else np.array(frequencies)
+    variables = {
+        "activity_spectrum": ("frequency", activity.spectrum(f)),
+        "activity_variance": activity.variance,
+        "corner_frequency": corner,
+    }
+    parameters = {"theta": theta, "sigma": sigma, "sides": "two-sided"}
+    coordinates = {"frequency": ("frequency", f, {"units": "cycles per unit time"})}
+    return _dataset("reset_activity", parameters, coordinates, variables)
+
+
+def with_paper_spectra(exact: xarray.Dataset, drive: Any) -> xarray.Dataset:
+    """The result of `solve_spectra` with Eqs. 8 and 9 beside it, for the same exact thresholds."""
+    from .exact.chain import solve_chain
+    from .spectra import lorentzians
+
+    chain = solve_chain(exact.sizes["level"], drive, sizes=[0])
+    f, step, rate = exact.frequency.values, exact.attrs["step"], exact.attrs["learning_rate"]
+    sigma = 1.0 if drive is None else float(drive.std())
+    input_rates = (chain.rate / chain.gain).values
+    variances = (chain.post_pulse_rms**2 - chain.post_pulse_mean**2).values
+    curves = {
+        "paper_activity_spectrum": [
+            lorentzians.activity_spectrum(f, threshold=t / sigma, gain=g, sigma=sigma, step=step)
+            for t, g in zip(chain.threshold.values, chain.gain.values, strict=True)
+        ],
+        "paper_threshold_spectrum": [
+            lorentzians.threshold_spectrum(
+                f, variance=v, learning_rate=rate, input_rate=min(r, 1.0), step=step
+            )
+            for v, r in zip(variances, input_rates, strict=True)
+            if rate
+        ],
+    }
+    return exact.assign(
+        {name: (("level", "frequency"), np.array(rows)) for name, rows in curves.items() if rows}
+    )
+
+
+def _over(name: str, values: Sequence[float], rows: Sequence[Mapping[str, Any]]) -> xarray.Dataset:
+    """Records as variables over `name`, which is a scalar coordinate if there is one value."""
+    table = xarray.Dataset(
+        {field: (name, [row[field] for row in rows]) for field in rows[0]}, {name: list(values)}
+    )
+    return table.squeeze(name) if len(rows) == 1 else table
+
+
+def fta_table(hursts: Sequence[float], digits: int | None) -> xarray.Dataset:
+    """The fixed threshold approximation at each Hurst exponent; as text if `digits` is given."""
+    import mpmath
+
+    from .fta.solver import solve_fta
+
+    rows = []
+    for hurst in hursts:
+        root = solve_fta(hurst, digits=digits)
+        row: dict[str, Any] = root.as_dict()
+        row |= {"threshold_factor": root.threshold_factor, "pulse_factor": root.pulse_factor}
+        if digits is not None:
+            row = {name: mpmath.nstr(value, digits) for name, value in row.items()}
+        rows.append(row | {"residual": float(root.residual)})
+    return _over("hurst", hursts, rows).assign_attrs(attributes("solve_fta", digits=digits))
+
+
+def fixed_point_table(
+    biases: Sequence[float], state: str | None, rule: str, quick: bool, progress: Any
+) -> xarray.Dataset:
+    """The deep-level limit at each sign bias; for a single one, its densities and eigenvalues."""
+    from .exact.limit import fixed_point
+
+    for bias in biases:
+        real("same_sign", bias, at_least=0, at_most=1)
+    rows = []
+    for bias in biases:
+        point = fixed_point(bias, state=state, rule=rule, quick=quick)
+        rows.append(
+            point.as_dict()
+            | {"state": point.state, "stable_states": " ".join(point.stable_states)}
+            | {"relative_error": point.relative_error}
+        )
+        progress(len(rows), len(biases))
+    table = _over("same_sign", biases, rows)
+    if len(biases) == 1 and not point.degenerate:
+        sizes = np.arange(501) / 200
+        table.coords.update({"size": sizes, "mode": 1 + np.arange(point.eigenvalues.size)})
+        for name in ("activity_density", "post_pulse_density", "pulse_density"):
+            table[name] = ("size", getattr(point, name)(sizes))
+        table["eigenvalue_real"] = ("mode", point.eigenvalues.real)
+        table["eigenvalue_imaginary"] = ("mode", point.eigenvalues.imag)
+    return table.assign_attrs(attributes("fixed_point", state=state, rule=rule, quick=quick))

@@ -1,0 +1,1 @@
+"""Figures: the paper's, redrawn, and plots of any result."""
