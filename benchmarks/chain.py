@@ -19,14 +19,13 @@ STEPS, LEVELS, LEARNING_RATE, BURN_IN = 10**8, 7, 0.01, 300_000
 OBSERVED_RUN = """
 import resource, sys, time
 import numpy as np
-from perfcasc.sim.chain.distributions import Histogram, Intervals
+from perfcasc.sim.chain.distributions import Histogram
 from perfcasc.sim.chain.runs import run_chain
 from perfcasc.sim.chain.spectra import Spectrum
 
 observe = [
     Histogram("pulse", np.geomspace(0.5, 50, 200)),
-    Intervals(),
-    Spectrum("threshold", decimation=64, bands=10),
+    Spectrum("threshold", levels=[7], decimation=64, bands=10),
 ]
 run_chain(3e6, observe=observe, seed=0)
 started = time.process_time()
@@ -66,7 +65,11 @@ def plain_loop(rng: np.random.Generator, steps: int) -> NDArray[np.float64]:
 
 def speed_rows() -> Iterator[Row]:
     """The same statistics from the plain loop and from `run_chain`."""
-    setups = {"one core": (1, 1, 2.0), "two cores": (2, 1, 3.5), "two replicas": (2, 2, 3.5)}
+    setups = {
+        "one core": (1, 1, 2.0),
+        "two cores": (2, 1, 3.5),
+        "two cores and two replicas": (2, 2, 3.5),
+    }
     if resolve_workers(None) < 2:
         yield skipped("chain statistics, two cores", "a second core", 3.5)
         setups = {"one core": setups["one core"]}
@@ -92,7 +95,7 @@ def speed_rows() -> Iterator[Row]:
 
 
 def observed_run(steps: int) -> tuple[float, float]:
-    """The CPU seconds and peak bytes of a run with a histogram, intervals and a spectrum."""
+    """The CPU seconds and peak bytes of a run with a histogram and a spectrum."""
     printed = subprocess.check_output([sys.executable, "-c", OBSERVED_RUN, str(steps)])
     seconds, peak = map(float, printed.split())
     return seconds, peak

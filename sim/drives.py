@@ -21,6 +21,8 @@ BLOCK = 2**17
 MOST_DIMENSIONS = 1024
 # Fractional noise is exact within a stretch, and independent from one to the next.
 LONGEST_STRETCH = 2**20
+# From a Hurst exponent of 3/4 on, even the sizes of the inputs have long memory.
+_PERSISTENT = 0.7
 
 # A recording gets a warning if its mean, in standard deviations, or its autocorrelation at one of
 # the first lags is both this large and this many standard errors from zero.
@@ -34,7 +36,8 @@ class Drive:
     """A source of inputs. `draw(start, size, rng)` gives `size` of them, from number `start` on.
 
     `stretch` is the most that it draws at once. A recording has a `length`. `moments` says how
-    many of the first two are finite.
+    many of the first two are finite. If it is `persistent`, all parts of a stretch are so strongly
+    correlated that they cannot serve as separate batches.
     """
 
     description: str
@@ -43,6 +46,7 @@ class Drive:
     stretch: int = BLOCK
     length: int | None = None
     moments: int = 2
+    persistent: bool = False
 
     @property
     def block(self) -> int:
@@ -91,7 +95,9 @@ def _fractional(noise: Any, axes: int) -> Drive:
     def draw(start: int, size: int, rng: np.random.Generator) -> Floats:
         return np.stack([noise.sample(size, rng) for _ in range(axes)], axis=1)
 
-    return Drive(repr(noise), draw, axes, LONGEST_STRETCH // axes)
+    return Drive(
+        repr(noise), draw, axes, LONGEST_STRETCH // axes, persistent=noise.hurst > _PERSISTENT
+    )
 
 
 def _distribution(law: Any, axes: int) -> Drive:

@@ -136,7 +136,7 @@ def run_chain(
     runs.run(burn_in, seed, workers, progress)
 
     result = _judged(runs, keep_batches)
-    settling.warn(~result.settled.values, result.diverging.values, source)
+    settling.warn(result, source, steps, replicas)
     result.attrs = attributes(
         "run_chain",
         steps=steps,
@@ -216,7 +216,9 @@ def _judged(runs: Replicas, keep_batches: bool) -> xarray.Dataset:
         burned = settling.memories(runs.units, runs.thresholds, runs.burned.sum(axis=0))
         diverging = settling.diverging(runs.units, runs.drive)
         diverging |= ~np.isfinite(named(total)["threshold"])
-        groups = settling.independent_groups(measured, runs.replicas, runs.batches) * ~diverging
+        groups = ~diverging * settling.independent_groups(
+            measured, runs.drive, runs.steps, runs.replicas, runs.batches
+        )
         result = runs.dataset(groups, keep_batches)
     settled = settling.settled(runs.units, burned, measured, runs.replicas) & ~diverging
     facts = {

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 import numpy as np
+import xarray
 from numpy.typing import NDArray
 
 from ..drives import Drive
@@ -86,14 +87,20 @@ def settled(
     return (frozen | (leftover < _MOST_LEFTOVER)) & (measured >= _FEWEST_MEMORIES)
 
 
-def independent_groups(measured: Floats, replicas: int, batches: int) -> NDArray[np.int64]:
+def independent_groups(
+    measured: Floats, drive: Drive, steps: int, replicas: int, batches: int
+) -> NDArray[np.int64]:
     """Into how many groups each level's batches must merge to be practically independent."""
-    each = np.maximum(measured / replicas // _BATCH_MEMORIES, math.ceil(_FEWEST_GROUPS / replicas))
-    return np.minimum(replicas * each, batches).astype(np.int64)
+    each = measured / replicas // _BATCH_MEMORIES
+    if drive.persistent:
+        each = np.minimum(each, steps // replicas // drive.stretch)
+    each = np.maximum(each, math.ceil(_FEWEST_GROUPS / replicas))
+    return np.asarray(np.minimum(replicas * each, batches), dtype=np.int64)
 
 
-def warn(unsettled: NDArray[np.bool_], diverged: NDArray[np.bool_], drive: Drive) -> None:
+def warn(result: xarray.Dataset, drive: Drive, steps: int, replicas: int) -> None:
     """Say what in a run cannot be trusted."""
+    diverged = result.diverging.values
     doubts = []
     if diverged.any():
         cause = "the drive has no finite mean" if drive.moments == 0 else "nothing holds it down"
@@ -106,7 +113,12 @@ def warn(unsettled: NDArray[np.bool_], diverged: NDArray[np.bool_], drive: Drive
             "the drive has no finite variance, so mean squares need not converge "
             "and standard errors may be too small"
         )
-    if (unsettled := unsettled & ~diverged).any():
+    if drive.persistent and replicas * max(1, steps // replicas // drive.stretch) < _FEWEST_GROUPS:
+        doubts.append(
+            "the drive's long memory makes the standard errors too small; "
+            f"use {_FEWEST_GROUPS} or more replicas"
+        )
+    if (unsettled := ~result.settled.values & ~diverged).any():
         remedy = "a longer recording" if drive.length else "more steps"
         doubts.append(
             f"too few events at {_levels(unsettled)} to have settled; "

@@ -52,7 +52,7 @@ class _Welch(Observer):
         return f"{self.name}_frequency"
 
     def _check(self, default_name: str) -> None:
-        checked = {
+        checked: dict[str, object] = {
             "segment": count("segment", self.segment, at_least=8, at_most=LONGEST_SEGMENT),
             "decimation": count("decimation", self.decimation, at_most=2**30),
             "bands": None if self.bands is None else count("bands", self.bands, at_most=1000),
