@@ -114,14 +114,20 @@ class Lattice:
         stored[-2:] = arrivals[self.cells - 1 : self.cells + 1] * [-1, 1] / self.spacing**2
         return stored
 
-    def received(self, pulses: Masses, source: "Lattice") -> Masses:
-        """`pulses` of the level below, moved to this lattice with their mass and mean intact."""
-        cuts = np.union1d(source.edges, self.sizes[self.sizes < source.edges[-1]])
+    def received(self, pulses: Masses, source: "Lattice", *, smooth: bool = True) -> Masses:
+        """`pulses` of the level below, moved to this lattice.
+
+        A `smooth` move shares each mass between the two nearest sizes, which keeps the mean and so
+        suits dipoles. Otherwise a mass stays in the cell that holds it, as those of `inputs` do.
+        """
+        borders = self.sizes if smooth else self.edges[:-1]
+        cuts = np.union1d(source.edges, borders[borders < source.edges[-1]])
         middles = (cuts[1:] + cuts[:-1]) / 2
         cell = np.searchsorted(source.edges[1:-1], middles)
         share = np.diff(cuts) / np.diff(source.edges)[cell]
         left = np.searchsorted(self.sizes[1:-1], middles)
         beyond = np.minimum((middles - self.sizes[left]) / np.diff(self.sizes)[left], 1)
+        beyond = beyond if smooth else beyond.round()
         weights = np.concatenate([share * (1 - beyond), share * beyond])
         places = (np.concatenate([left, left + 1]), np.tile(cell, 2))
         matrix = sparse.csr_array((weights, places), shape=(len(self.sizes), len(source.sizes)))

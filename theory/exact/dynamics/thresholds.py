@@ -9,12 +9,14 @@ from perfcasc.base.arguments import real
 
 from ..level import Level
 from ..panels import Floats
-from .lattice import lay_out
+from .lattice import CELLS, lay_out
 from .response import Response, first_order, linear_response
 from .timing import Timing
 
 # Above this learning rate the terms left out are no longer small.
 SMALL = 0.05
+# A slope that moves by more than this when the lattice is refined is doubtful.
+_UNSTEADY = 0.05
 _BLOCK = 256
 
 
@@ -40,7 +42,16 @@ def learning_rate_slopes(levels: Sequence[Level]) -> dict[str, Floats]:
     """
     if any(abs(level.imbalance("mean")) > 1e-5 for level in levels):
         raise ValueError("a learning rate needs every threshold to settle by the mean rule")
-    return first_order(linear_response(lay_out(levels)))
+    coarse, fine = (first_order(linear_response(lay_out(levels, n * CELLS))) for n in (1, 2))
+    change = np.max([abs(fine[name] - coarse[name]) for name in fine if name != "rate"], axis=0)
+    if change.max() > _UNSTEADY:
+        warnings.warn(
+            f"the first order in the learning rate is uncertain by {change.max():.2g} times that "
+            f"rate from level {np.argmax(change > _UNSTEADY) + 1} on, where a threshold lies at a "
+            "sharp feature of a density; check the result with sim.run_chain",
+            stacklevel=2,
+        )
+    return fine
 
 
 def threshold_spectra(

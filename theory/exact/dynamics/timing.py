@@ -22,6 +22,8 @@ _FLAT = 1e-4
 # Correlations and survival are below rounding after this many mean intervals.
 _MEMORY = 48
 _LONGEST = 2**23
+# A level that stores less often than this has no spectrum above rounding.
+_NEVER = 1e-13
 
 
 def check_span(rate: float, longest: int) -> int:
@@ -121,11 +123,13 @@ def timings(
     found: list[Timing] = []
     for index, (lattice, rate) in enumerate(zip(lattices, rates, strict=True)):
         if index:
-            loss = lattice.received(loss, lattices[index - 1])
+            loss = lattice.received(loss, lattices[index - 1], smooth=False)
         used = slice(int(np.searchsorted(angles, _FLAT * rate)), None)
         grid, lost = log_sines[used], loss[used].sum(axis=-1)
         increments = _increment_spectrum(lattice, lattice.inputs - loss[used], lost)
         activity = rate * increments / abs(difference[used]) ** 2
+        if lattice.visits[1:].sum() + lattice.arrivals[0] < _NEVER:
+            activity[:] = np.finfo(float).tiny
         loss, kicks = _pass_on(lattice, loss)
         # As omega -> 0 the total loss is i omega E[T] + omega^2 E[T^2] / 2.
         slowest = loss[used][0].sum()

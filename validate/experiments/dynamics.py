@@ -1,0 +1,91 @@
+"""Runs of the chain for its spectra, autocovariance and intervals, with 64 batches each.
+
+Frequencies are in cycles per step. A frozen run takes its thresholds as given numbers.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray
+from numpy.typing import NDArray
+from scipy import fft
+
+from perfcasc.sim.chain.distributions import Intervals
+from perfcasc.sim.chain.runs import run_chain
+from perfcasc.sim.chain.spectra import Spectrum
+
+from ..estimate import Estimate
+from ..lab import Lab, experiment
+
+Floats = NDArray[np.float64]
+Thresholds = tuple[float, ...]
+
+LAGS = 10
+_RECORDINGS, _BATCHES_EACH, _RECORDED = 4, 16, 500_000
+
+
+def _frozen(thresholds: Thresholds, steps: int, seed: int, **options: Any) -> xarray.Dataset:
+    settings = {"initial_threshold": thresholds, "seed": seed, **options}
+    return run_chain(steps, len(thresholds), 0, keep_batches=True, **settings)
+
+
+@experiment
+def frozen_fast(lab: Lab, thresholds: Thresholds) -> xarray.Dataset:
+    """The activities' spectra up to the Nyquist frequency."""
+    observe = Spectrum("activity", segment=128, bands=4)
+    return _frozen(thresholds, lab.size(5e6), lab.seed, observe=observe)
+
+
+@experiment
+def frozen_slow(lab: Lab, thresholds: Thresholds) -> xarray.Dataset:
+    """The activities' spectra at low frequencies, and the intervals in steps."""
+    observe = [Spectrum("activity", segment=128, decimation=16, bands=4), Intervals("steps", 32)]
+    return _frozen(thresholds, lab.size(3e7), lab.seed, observe=observe)
+
+
+@experiment
+def frozen_autocovariance(lab: Lab, thresholds: Thresholds) -> Estimate:
+    """The last level's mean product of activities 0 to `LAGS` - 1 steps apart."""
+    products, recordings = [], lab.size(_RECORDINGS)
+    for index in range(recordings):
+        run = _frozen(thresholds, _RECORDED, lab.named(f"{lab.seed}/{index}").seed, record=True)
+        for batch in run.activity_trace.values[:, -1].reshape(_BATCHES_EACH, -1).copy():
+            later = np.lib.stride_tricks.sliding_window_view(batch, len(batch) - LAGS + 1)
+            products.append(np.einsum("lt,t->l", later, later[0]) / later.shape[1])
+    return Estimate.from_batches(products, samples=recordings * _RECORDED)
+
+
+@experiment
+def slow_thresholds(lab: Lab) -> xarray.Dataset:
+    """The thresholds' spectra at low frequencies, at the paper's settings."""
+    observe = Spectrum("threshold", segment=1024, decimation=32, bands=3)
+    return run_chain(lab.size(5e7), seed=lab.seed, observe=observe, keep_batches=True)
+
+
+@experiment
+def quick_learners(lab: Lab, learning_rate: float) -> xarray.Dataset:
+    """Two levels at a larger learning rate, where its effect stands out."""
+    return run_chain(lab.size(1.2e7), 2, learning_rate, seed=lab.seed, keep_batches=True)
+
+
+def as_estimated(spectrum: Callable[[Floats], Floats], frequency: xarray.DataArray) -> Floats:
+    """The mean of a `Spectrum` observer's estimate, if the truth is `spectrum`.
+
+    `spectrum` gives a row for each level, and `frequency` is the estimate's coordinate. This
+    applies the observer's block means, aliasing, Hann window and bands, which removes their bias.
+    """
+    spacing, width = frequency.attrs["spacing"], frequency.attrs["decimation"]
+    segment = round(1 / (spacing * width))
+    fine = 8 * segment
+    every = abs(fft.fftfreq(fine * width))
+    folded = spectrum(every) * (np.sinc(width * every) / np.sinc(every)) ** 2
+    folded = folded.reshape(-1, width, fine).sum(axis=1)
+    taper = np.sin(np.pi * np.arange(segment) / segment) ** 2
+    overlap = fft.ifft(abs(fft.fft(taper, fine)) ** 2) / (taper @ taper)
+    bins = fft.fft(fft.ifft(folded) * overlap).real[:, :: fine // segment]
+    low, high = (
+        np.rint(frequency[f"{frequency.name}_{end}"].values / spacing).astype(int)
+        for end in ("low", "high")
+    )
+    return np.array([bins[:, a : b + 1].mean(axis=1) for a, b in zip(low, high, strict=True)]).T
