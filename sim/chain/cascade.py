@@ -113,9 +113,11 @@ class _Level:
             sent = kernels.respond_in_space(self.coefficients, *arrays, self.vector, passed)
         self.activity, self.threshold = activities[received], thresholds[received]
 
-        states = post_pulses[:received], activities[: received + 1], thresholds[: received + 1]
-        kernels.add_moments(changes, *states, pulses[:sent], self.origin, sums[len(block.levels)])
-        block.levels.append(Events(changes, *states, pulses[:sent], times[:sent], causes[:sent]))
+        post_pulses[received] = 0
+        kept = activities[: received + 1], thresholds[: received + 1], pulses[:sent]
+        kernels.add_moments(changes, post_pulses, *kept, self.origin, sums[len(block.levels)])
+        events = Events(changes, post_pulses[:received], *kept, times[:sent], causes[:sent])
+        block.levels.append(events)
         if self.every_step:
             padded = np.zeros_like(inputs)
             padded[times[:sent]] = passed[:sent]

@@ -147,18 +147,18 @@ def add_moments(
 ) -> None:
     """Add one level's block to `sums`, in the order of SUMS, with thresholds taken from `origin`.
 
-    State `i` lasts from step `changes[i]` to `changes[i + 1]`.
+    State `i` lasts from step `changes[i]` to `changes[i + 1]`. There is one more state than there
+    are inputs, so `post_pulses` ends with a zero, which lets one loop sum both.
     """
-    for first, values in ((2, pulses), (4, post_pulses)):
-        size = square = 0.0
-        for index in range(len(values)):
-            size += abs(values[index])
-            square += values[index] * values[index]
-        sums[first] += size
-        sums[first + 1] += square
-    size = square = zero = excess = excess_square = 0.0
+    pulse = pulse_square = 0.0
+    for index in range(len(pulses)):
+        pulse += abs(pulses[index])
+        pulse_square += pulses[index] * pulses[index]
+    post = post_square = size = square = zero = excess = excess_square = 0.0
     ends = changes[1:]
     for index in range(len(activities)):
+        post += abs(post_pulses[index])
+        post_square += post_pulses[index] * post_pulses[index]
         steps = float(np.int32(ends[index] - changes[index]))
         activity, above = abs(activities[index]), thresholds[index] - origin
         size += steps * activity
@@ -166,14 +166,11 @@ def add_moments(
         zero += _select(activity == 0, steps, 0.0)
         excess += steps * above
         excess_square += steps * above * above
-    sums[0] += len(post_pulses)
-    sums[1] += len(pulses)
-    sums[6] += changes[-1]
-    sums[7] += size
-    sums[8] += square
-    sums[9] += zero
-    sums[10] += excess
-    sums[11] += excess_square
+    events = (len(activities) - 1.0, float(len(pulses)), pulse, pulse_square, post, post_square)
+    held = (float(changes[-1]), size, square, zero, excess, excess_square)
+    for place in range(len(events)):
+        sums[place] += events[place]
+        sums[len(events) + place] += held[place]
 
 
 @kernel()
