@@ -12,3 +12,4 @@ from .fits import fit_power_law as fit_power_law
 from .fractional import FractionalNoise as FractionalNoise
 from .loop.runs import run_loop as run_loop
 from .signals.reading import read_signal as read_signal
+from .sweeps.sweeping import sweep as sweep

@@ -14,3 +14,5 @@ from .hitting.distribution import hitting_time as hitting_time
 from .hitting.series import hitting_series as hitting_series
 from .records import LevelStatistics as LevelStatistics
 from .renewal import firing_counts as firing_counts
+from .spectra.chain import paper_spectra as paper_spectra
+from .spectra.weights import spectral_weights as spectral_weights

@@ -80,32 +80,40 @@ def brownian_spectrum_table(
     return _dataset("reset_activity", parameters, coordinates, variables)
 
 
-def with_paper_spectra(exact: xarray.Dataset, drive: Any) -> xarray.Dataset:
-    """The result of `solve_spectra` with Eqs. 8 and 9 beside it, for the same exact thresholds."""
-    from .exact.chain import solve_chain
-    from .spectra import lorentzians
+def with_paper_spectra(exact: xarray.Dataset) -> xarray.Dataset:
+    """The result of `solve_spectra` for the Gaussian drive, with Eqs. 8 and 9 beside it."""
+    from .spectra.chain import paper_spectra
 
-    chain = solve_chain(exact.sizes["level"], drive, sizes=[0])
-    f, step, rate = exact.frequency.values, exact.attrs["step"], exact.attrs["learning_rate"]
-    sigma = 1.0 if drive is None else float(drive.std())
-    input_rates = (chain.rate / chain.gain).values
-    variances = (chain.post_pulse_rms**2 - chain.post_pulse_mean**2).values
-    curves = {
-        "paper_activity_spectrum": [
-            lorentzians.activity_spectrum(f, threshold=t / sigma, gain=g, sigma=sigma, step=step)
-            for t, g in zip(chain.threshold.values, chain.gain.values, strict=True)
-        ],
-        "paper_threshold_spectrum": [
-            lorentzians.threshold_spectrum(
-                f, variance=v, learning_rate=rate, input_rate=min(r, 1.0), step=step
-            )
-            for v, r in zip(variances, input_rates, strict=True)
-            if rate
-        ],
+    settings = {name: exact.attrs[name] for name in ("learning_rate", "step")}
+    if not settings["learning_rate"]:
+        del settings["learning_rate"]
+    paper = paper_spectra(exact.sizes["level"], frequencies=exact.frequency.values, **settings)
+    names = [name for name in ("activity_spectrum", "threshold_spectrum") if name in exact]
+    return exact.assign({f"paper_{name}": paper[name].variable for name in names})
+
+
+def weights_table(
+    exponent: float, band: tuple[float, float], levels: int, pulses: bool, step: float
+) -> xarray.Dataset:
+    """The weights of `spectral_weights`, what they achieve, and the spectrum of their sum."""
+    from .spectra.weights import spectral_weights
+
+    found = spectral_weights(exponent, band, levels=levels, pulses=pulses, step=step)
+    variables = {
+        "activity_weight": ("level", np.asarray(found.activity)),
+        "pulse_weight": found.pulse,
+        "exponent": found.exponent,
+        "ripple_decibels": found.ripple,
+        "reached": found.reached,
+        "total_spectrum": ("frequency", found.spectrum),
     }
-    return exact.assign(
-        {name: (("level", "frequency"), np.array(rows)) for name, rows in curves.items() if rows}
-    )
+    coordinates = {
+        "level": 1 + np.arange(len(found.activity)),
+        "frequency": ("frequency", found.frequency, {"units": "Hz"}),
+    }
+    parameters = {"exponent": exponent, "band": list(band), "levels": levels, "pulses": pulses}
+    parameters |= {"step": step, "sides": "two-sided"}
+    return _dataset("spectral_weights", parameters, coordinates, variables)
 
 
 def _over(name: str, values: Sequence[float], rows: Sequence[Mapping[str, Any]]) -> xarray.Dataset:

@@ -8,6 +8,8 @@ from .evidence import Printed as Printed
 from .evidence import Simulation as Simulation
 from .evidence import Symbolic as Symbolic
 from .figures.results import plot_result as plot_result
+from .formulas.checking import check_formula as check_formula
+from .formulas.quantities import formula_quantities as formula_quantities
 from .lab import Lab as Lab
 from .lab import experiment as experiment
 from .results import Results as Results

@@ -65,7 +65,7 @@ def _text(words: object) -> str:
 
 def _label(array: xarray.DataArray) -> str:
     units = array.attrs.get("units")
-    return _text(f"{array.name} ({units})" if units else array.name)
+    return _text(f"{array.name}\n({units})" if units else array.name)
 
 
 def _wide(values: np.ndarray) -> bool:
@@ -93,7 +93,8 @@ def _panel(axes: Axes, result: xarray.Dataset, name: str) -> None:
 
     places = list(np.ndindex(*(parts.sizes[dim] for dim in others)))
     places = places[:: math.ceil(len(places) / _MOST_CURVES)]
-    for place, colour in zip(places, level_colours(len(places)), strict=True):
+    colours = level_colours(len(places)) if others else ["black"]
+    for place, colour in zip(places, colours, strict=True):
         curve = parts.isel(dict(zip(others, place, strict=True)))
         label = ", ".join(_text(f"{dim} {curve[dim].item()}") for dim in others)
         at = curve[x.name].values
@@ -114,4 +115,8 @@ def _panel(axes: Axes, result: xarray.Dataset, name: str) -> None:
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     if _wide(parts["value"].values) and (along == "level" or name.endswith("_spectrum")):
         axes.set_yscale("log")
+    if name.endswith(("_density", "_probability")) and x.dtype.kind in "fiu":
+        visible = x.where(parts["value"] > 1e-3 * parts["value"].max())
+        if visible.min() < visible.max():
+            axes.set_xlim(float(visible.min()), min(1.05 * float(visible.max()), float(x.max())))
     axes.set(xlabel=_label(x), ylabel=_label(array))

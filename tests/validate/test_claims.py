@@ -1,0 +1,76 @@
+"""The built-in claims as a whole."""
+
+import importlib
+import re
+from pathlib import Path
+
+import numpy as np
+
+from perfcasc import validate
+from perfcasc.validate.errata import errata
+
+EQUATIONS = [
+    f"Eq. {letter}{number}"
+    for letter, last in (("", 51), ("A", 4), ("B", 5), ("C", 14))
+    for number in range(1, last + 1)
+]
+PLACE = re.compile(
+    r"Eq\. [ABC]?\d+|Table (I|II|III|IV)|Fig\. \d+|Sec\. [IVX]+( [A-J])?|App\. [A-F]( \d)?|Abstract"
+)
+
+
+def test_every_verdict_is_the_expected_one_and_none_is_inconclusive(whole_run):
+    assert whole_run.unexpected == []
+    assert whole_run.counts["inconclusive"] == 0
+
+
+def test_every_numbered_equation_and_table_is_covered(whole_run):
+    own = [entry for entry in whole_run.claims if not entry["addition"]]
+    covered = {place for entry in own + whole_run.data["definitions"] for place in entry["paper"]}
+    wanted = [*EQUATIONS, "Table I", "Table II", "Table III", "Table IV"]
+    assert [place for place in wanted if place not in covered] == []
+    named = covered | {place for entry in whole_run.claims for place in entry["paper"]}
+    assert [place for place in named if not PLACE.fullmatch(place)] == []
+
+
+def test_every_definition_names_public_code(whole_run):
+    for definition in whole_run.data["definitions"]:
+        package, _, name = definition["implemented_by"].rpartition(".")
+        assert name in importlib.import_module(package).__all__
+
+
+def test_every_failure_says_what_holds_instead(whole_run):
+    failing = [entry for entry in whole_run.claims if entry["verdict"] in ("misprint", "refuted")]
+    assert [entry["id"] for entry in failing if not entry["correction"]] == []
+
+
+def test_the_report_is_small_typeset_and_has_the_figures(whole_run):
+    page = whole_run.html()
+    assert len(page.encode()) < 10_000_000
+    assert 'class="untypeset"' not in page
+    assert re.findall(r"<m[ion][^>]*>\\[a-zA-Z]+", page) == []
+    assert page.count('class="redrawn"') == 21
+
+
+def test_a_claim_gets_the_same_evidence_alone(whole_run):
+    (alone,) = validate.run(only="hitting_time.mean").claims
+    assert alone in whole_run.claims
+
+
+def test_no_simulated_prediction_survives_a_two_percent_change(whole_run):
+    simulated = [
+        entry["id"]
+        for entry in whole_run.claims
+        if entry["verdict"] == "confirmed"
+        and any(
+            "estimate" in found and np.any(found.get("predicted")) for found in entry["evidence"]
+        )
+    ]
+    assert len(simulated) > 30
+    verdicts = validate.run(only=simulated, perturb=0.02).verdicts
+    assert [name for name in simulated if verdicts[name] != "refuted"] == []
+
+
+def test_the_errata_page_is_current():
+    page = Path(__file__).parents[2] / "docs" / "errata.md"
+    assert page.read_text(encoding="utf-8") == errata(validate.paper_claims()), "run `make errata`"
