@@ -94,6 +94,10 @@ def test_pulse_densities_carry_the_drives_energy(drive):
         assert level.pulses.mean == pytest.approx(level.pulse_mean, rel=1e-7, abs=0)
 
 
+def test_a_barely_finite_variance_keeps_the_accuracy():
+    assert solve_chain(4, stats.t(2.1)).relative_error.max() < 1e-7
+
+
 def test_distributions_agree_with_the_moments(chain):
     np.testing.assert_allclose(chain.interval_probability.sum("inputs"), 1, rtol=1e-10)
     mean = (chain.interval_probability * chain.inputs).sum("inputs")

@@ -104,7 +104,8 @@ def renewal_equation() -> Iterator[Step]:
 @functools.cache
 def doubling_state() -> dict[str, Any]:
     """The state in which every input has size 1/2 and every pulse size 1, as functions of p."""
-    half, empty, full = sp.Rational(1, 2), *sp.symbols("pi_0 pi_1")
+    half = sp.Rational(1, 2)
+    empty, full = sp.symbols("pi_0 pi_1")
     # An empty unit stores its input. A full one fires or cancels, and is empty either way.
     share = sp.solve([full - empty, empty + full - 1], [empty, full])
     post_pulse = {half: share[empty], 1: share[full] * same_sign}

@@ -28,9 +28,8 @@ def level_shares(solved: Sequence[Level]) -> Floats:
 
 def mixture_probability(solved: Sequence[Level], edges: ArrayLike) -> Floats:
     """The chance that a pulse of any level has a size between each two neighbouring `edges`."""
-    return level_shares(solved) @ np.diff(
-        [level.pulses.density.integral(edges) for level in solved]
-    )
+    below = [level.pulses.density.integral(edges) for level in solved]
+    return np.asarray(level_shares(solved) @ np.diff(below))
 
 
 def fitted_exponent(solved: Sequence[Level]) -> float:

@@ -57,13 +57,13 @@ def drive_sizes(drive: Any, resolution: Resolution) -> Sizes:
 
     def density(size: Floats) -> Floats:
         if drive is None:
-            return math.sqrt(2 / math.pi) * np.exp(-(size**2) / 2)
+            return np.asarray(math.sqrt(2 / math.pi) * np.exp(-(size**2) / 2))
         with np.errstate(all="ignore"):
             return np.nan_to_num(2 * np.asarray(drive.pdf(size), dtype=float), posinf=0.0)
 
     scale = 0.5 if drive is None else float(drive.ppf(0.75))
     end = math.inf if drive is None else float(drive.support()[1])
-    cuts = scale * 2.0 ** np.arange(-1, 64)
+    cuts = np.ldexp(scale, np.arange(-1, 64))
     breaks = {end: 0}
     if math.isinf(end):
         matters = cuts**2 * density(cuts) > NEGLIGIBLE * scale

@@ -185,7 +185,8 @@ def solve_on(mesh: Mesh, inputs: Sizes, resolution: Resolution, same_sign: float
     kernel = stored_matrix(inputs.density, mesh, mesh.nodes, same_sign)
     visits = np.linalg.solve(np.eye(len(kernel)) - kernel, inputs.density(mesh.nodes))
     threshold = float(mesh.edges[-1])
-    return Level(inputs, threshold, Piecewise(mesh, visits), kernel, resolution, same_sign)
+    density = Piecewise(mesh, np.asarray(visits, dtype=float))
+    return Level(inputs, threshold, density, kernel, resolution, same_sign)
 
 
 def _resolved(

@@ -188,7 +188,7 @@ def fixed_point(
     about["stable"] = phases.is_stable(state, same_sign)
     if state in ("doubling", "relay"):
         values = phases.degenerate(state, same_sign).as_dict()
-        return FixedPoint(**values, **about, relative_error=0.0)
+        return FixedPoint(**about | values, relative_error=0.0)
     if same_sign < LEAST_BIAS:
         raise ValueError(
             f"same_sign must be 0 or at least {LEAST_BIAS:g}, got {same_sign:g}; "
@@ -205,4 +205,4 @@ def fixed_point(
             "so the state at that end is returned",
             stacklevel=2,
         )
-    return FixedPoint(**values, **about, relative_error=error)
+    return FixedPoint(**about | values, relative_error=error)

@@ -14,6 +14,8 @@ Indices = NDArray[np.intp]
 # Edges closer than this, relative to their size, are one edge.
 NARROWEST = 1e-12
 MOST_PANELS = 400
+# Sizes grow by this factor in some 18 levels; errors that matter only later get no more weight.
+_FORESIGHT = 1e3
 
 
 @functools.cache
@@ -45,9 +47,7 @@ class Mesh:
     def between(cls, start: float, stop: float, cuts: ArrayLike, order: int) -> "Mesh":
         """The mesh on [start, stop] with an edge at each of the `cuts` that lies inside."""
         inner = np.unique(np.asarray(cuts, dtype=float))
-        inner = inner[
-            (inner > start + NARROWEST * (start or stop)) & (inner < stop * (1 - NARROWEST))
-        ]
+        inner = inner[(inner > start * (1 + NARROWEST)) & (inner < stop * (1 - NARROWEST))]
         distinct = np.diff(inner, prepend=-np.inf) > NARROWEST * inner / 4
         return cls(np.concatenate([[start], inner[distinct], [stop]]), order)
 
@@ -169,7 +169,7 @@ def approximate(
 ) -> Piecewise:
     """Interpolate `function`, halving panels until each misplaces less area than `tolerance`.
 
-    Beyond `scale` an error counts in proportion to its position, as it does in the mean.
+    Beyond `scale` an error counts by its energy, which is its weight some levels later.
     A probe near each end of a panel finds jumps that lie beyond its outermost nodes.
     """
     order = mesh.order
@@ -186,7 +186,7 @@ def approximate(
         with np.errstate(invalid="ignore"):
             missed = np.abs(at_probes @ coefficients - sampled[order:]).max(axis=0)
         error = np.maximum(np.abs(coefficients[-2:]).sum(axis=0), missed) * width
-        error *= np.maximum(1, middle / scale)
+        error *= np.maximum(1, middle / scale) * np.clip(middle / scale, 1, _FORESIGHT)
         rough = (error > tolerance) & (width > 64 * NARROWEST * np.maximum(right, scale))
         if len(starts) + len(left) + rough.sum() > MOST_PANELS:
             rough[:] = False

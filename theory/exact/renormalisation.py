@@ -104,7 +104,7 @@ class Trial:
         source, (direct, through) = level.inputs.density.mesh, self._outflow
         forcing = source.interpolation(level.nodes)
         forcing += input_matrix(source, level.visits, level.nodes, self.same_sign)
-        visits = np.linalg.solve(np.eye(len(forcing)) - level.kernel, forcing)
+        visits = np.linalg.solve(np.eye(len(forcing)) - level.kernel, forcing).astype(float)
         emitted = direct + input_matrix(source, level.visits, mesh.nodes, self.same_sign)
         emitted += through @ visits
         normalised = emitted - np.outer(self.image[:-1], mesh.weights @ emitted)
