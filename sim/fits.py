@@ -151,7 +151,8 @@ def fit_pareto(sizes: ArrayLike, location: float, *, counts: ArrayLike | None = 
     `location` are left out. For a given ratio of shape to scale the best shape is a mean of
     logarithms, which leaves a search in one variable. The shape is kept above -1, below which
     the likelihood has no maximum. A law of negative shape ends, and must reach the largest size:
-    where the true law is another, the fit therefore drifts with the number of samples.
+    where the true law is another, the fit therefore drifts with the number of samples, and only
+    independent runs give its error.
     """
     points, weights = _columns(sizes, "counts", counts)
     location = real("location", location, at_least=0)

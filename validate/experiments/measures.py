@@ -1,0 +1,59 @@
+"""Functions of a chain run's statistics, and the exact values to set against them."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from perfcasc.theory.exact.chain import chain_levels, level_statistics
+from perfcasc.theory.exact.dynamics.thresholds import learning_rate_slopes
+from perfcasc.theory.exact.level import Level
+
+from ..estimate import Estimate
+from ..evidence import Axis
+
+Floats = NDArray[np.float64]
+
+LEVELS, LEARNING_RATE = 7, 0.01
+LEVEL = Axis("level", np.arange(1, LEVELS + 1))
+UPPER_LEVEL = Axis("level", LEVEL.values[1:])
+
+
+def measure(run: xr.Dataset, names: str, statistic: Callable[..., Any] | None = None) -> Estimate:
+    """One statistic of a run, or a function of those in `names`, which spaces separate."""
+    batches = [run[f"{name}_batches"] for name in names.split()]
+    return Estimate.from_batches(*batches, samples=run.attrs["steps"], statistic=statistic)
+
+
+def growth(values: Floats) -> Floats:
+    """The ratio of each level's value to that of the level below, from level 2."""
+    return values[1:] / values[:-1]
+
+
+@functools.cache
+def frozen_theory() -> dict[str, Floats]:
+    """The exact statistics of the paper's chain, as the learning rate goes to 0."""
+    return level_statistics(chain_levels(LEVELS))
+
+
+@functools.cache
+def adapting_theory() -> dict[str, Floats]:
+    """The same at the paper's learning rate, to first order in it."""
+    slopes = learning_rate_slopes(chain_levels(LEVELS))
+    return {name: frozen_theory()[name] * (1 + LEARNING_RATE * slopes[name]) for name in slopes}
+
+
+def first_order_bias(predicted: Any) -> dict[str, Any]:
+    """The options of `Simulation` for a prediction from `adapting_theory`."""
+    reason = "the prediction is of first order in the learning rate; twice its square is allowed"
+    return {"bias": 2 * LEARNING_RATE**2 * np.asarray(predicted), "bias_reason": reason}
+
+
+def binned_densities(level: Level, edges: Floats) -> dict[str, Floats]:
+    """A solved unit's densities of sizes, averaged over bins. The atom at zero is left out."""
+    stored = level.gain * np.diff(level.visits.integral(edges)) / np.diff(edges)
+    pulse = np.diff(level.pulses.density.integral(edges)) / np.diff(edges)
+    return {"activity": stored, "pulse": pulse, "post_pulse": stored + level.gain * pulse}

@@ -1,0 +1,72 @@
+"""The paper's chain with histograms of its pulses, avalanches, energies and thresholds."""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from perfcasc.sim.chain.distributions import Histogram
+from perfcasc.sim.chain.runs import run_chain
+
+from ..lab import Lab, experiment
+
+PAPER_STEPS = 9_000_000
+DEEP_LEVELS = 18
+# Jackknifed fits cost one fit for each batch.
+_BATCHES = 32
+
+
+@experiment
+def paper_length_chain(lab: Lab) -> xr.Dataset:
+    """A run of the paper's own length in every preset, as error bars and Table IV depend on it."""
+    return run_chain(
+        PAPER_STEPS,
+        observe=Histogram("pulse", np.geomspace(0.8, 50, 1001)),
+        seed=lab.seed,
+        keep_batches=True,
+    )
+
+
+@experiment
+def avalanche_chain(lab: Lab) -> xr.Dataset:
+    """The densities of Figs. 7 and 16 on logarithmic bins, and that of the stored size."""
+    sizes, energies = np.geomspace(0.3, 150, 201), np.geomspace(0.01, 1000, 201)
+    observers = [
+        *(Histogram(signal, sizes) for signal in ("pulse", "pulse_sum")),
+        *(
+            Histogram(f"{signal}_energy{total}", energies)
+            for signal in ("pulse", "activity")
+            for total in ("", "_sum")
+        ),
+        Histogram("activity", np.linspace(0, 12, 241)),
+    ]
+    return run_chain(
+        lab.size(4e6), observe=observers, seed=lab.seed, batches=_BATCHES, keep_batches=True
+    )
+
+
+@experiment
+def deep_chain(lab: Lab) -> xr.Dataset:
+    """Avalanches of 18 levels. Use only those that end by level 12, whose levels have settled."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "too few events at levels? 1[3-8]")
+        run = run_chain(
+            lab.size(1.6e7),
+            DEEP_LEVELS,
+            burn_in=6e6,
+            observe=Histogram("pulse_sum", np.geomspace(30, 500, 61)),
+            seed=lab.seed,
+            batches=_BATCHES,
+            keep_batches=True,
+        )
+    return run.sel(level=slice(1, 12))
+
+
+@experiment
+def threshold_spread(lab: Lab, learning_rate: float) -> xr.Dataset:
+    """Level 1 with a histogram of its threshold, over about two standard deviations each way."""
+    edges = 0.85 + np.sqrt(learning_rate) * np.linspace(-1.1, 1.1, 12)
+    observer = Histogram("threshold", edges)
+    return run_chain(
+        lab.size(2e6), 1, learning_rate, observe=observer, seed=lab.seed, keep_batches=True
+    )
