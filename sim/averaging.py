@@ -7,6 +7,16 @@ import numpy as np
 import xarray as xr
 
 MAX_REPLICAS = 4096
+_MOST_VALUES = 2**24
+
+
+def check_room(batches: int, values: int) -> None:
+    """Refuse a run whose `batches`, of so many `values` each, would not fit in 128 MB."""
+    if batches * values > _MOST_VALUES:
+        raise ValueError(
+            f"{batches} replicas of {values} values each exceed {_MOST_VALUES} values:"
+            " use fewer replicas, or ask for fewer points"
+        )
 
 
 def averaged(

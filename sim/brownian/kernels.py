@@ -69,6 +69,17 @@ def _touch_time(
     return clock if relaxation == 0 else math.log1p(2 * relaxation * clock) / (2 * relaxation)
 
 
+@kernel(inline="always")
+def _wander(normals: Floats, deviation: float, position: float, calm: float) -> tuple[int, float]:
+    """Take steps as long as they end within `calm` of 0; return their number and the position."""
+    for taken in range(normals.size):
+        end = position + deviation * normals[taken]
+        if abs(end) >= calm:
+            return taken, position
+        position = end
+    return normals.size, position
+
+
 @kernel()
 def fill_hitting_times(
     normals: Floats,
@@ -87,8 +98,14 @@ def fill_hitting_times(
     deviation, decay, half = math.sqrt(variance), 1 / growth, variance / 2 if bridge else 0.0
     last = int(min(time_limit / step, 2.0**62))
     done, position, steps = state
+    # Between two points nearer to 0 than this, a crossing is remote.
+    calm = 0.0 if relaxation else 1 - math.sqrt(half * _REMOTE)
     used = 0
     while used + _MOST_DRAWS <= normals.size:
+        if abs(position) < calm:
+            ahead = normals[used : used + min(normals.size - _MOST_DRAWS - used, last - steps)]
+            taken, position = _wander(ahead, deviation, position, calm)
+            used, steps = used + taken, steps + taken
         end = position + deviation * normals[used]
         used += 1
         before, after = _gaps(position, end, growth, one_sided)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from perfcasc.base.arguments import count, positive
 from perfcasc.base.provenance import attributes
 
-from ..averaging import MAX_REPLICAS, averaged
+from ..averaging import MAX_REPLICAS, averaged, check_room
 from ..normals import standard_normal
 from ..seeding import resolve_seed, stream
 from ..welch import Segments
@@ -98,6 +98,8 @@ def run_brownian_reset(
             f"the windows, lags or segment need stretches of {needed} steps, and these have"
             f" {steps}: shorten them, or raise the duration or the time_step"
         )
+    tallies = 2 * lengths.size * measures.counts(neuron)
+    check_room(replicas, tallies + measures.bins + measures.lags + measures.segment // 2)
 
     def replica(place: int, advance: Advance) -> dict[str, Any]:
         rng, sums = stream(seed, place), dict[str, Any]()
@@ -155,7 +157,7 @@ class _Measures:
 
     def counts(self, neuron: Neuron) -> int:
         """How many counts to tell apart: enough that a higher one never occurs."""
-        most = self.windows[-1] / neuron.time_unit
+        most = self.windows.max(initial=0) / neuron.time_unit
         return int(most + 10 * math.sqrt(most)) + 10
 
     def coordinates(self, neuron: Neuron) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from perfcasc.base.arguments import count, positive
 from perfcasc.base.provenance import attributes
 
-from ..averaging import MAX_REPLICAS, averaged
+from ..averaging import MAX_REPLICAS, averaged, check_room
 from ..normals import standard_normal
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
@@ -97,6 +97,7 @@ def run_brownian(
     neuron = checked_neuron(theta, sigma, relaxation, time_step, one_sided, bridge)
     limit, seed = _checked_limit(neuron, time_limit), resolve_seed(seed)
     bounds = np.empty(0) if edges is None else checked_times("edges", edges, 2, 10_000, limit)
+    check_room(replicas, 2 * bounds.size)
     share = -(-paths // replicas)
 
     def replica(place: int, advance: Advance) -> dict[str, Any]:

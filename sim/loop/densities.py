@@ -42,7 +42,7 @@ def size_densities(tally: Floats) -> dict[str, Floats]:
 
 def size_axis(bins: int) -> Floats:
     """The middles of the bins."""
-    return (np.arange(bins) + 0.5) * (REACH / bins)
+    return np.linspace(REACH / (2 * bins), REACH - REACH / (2 * bins), bins, dtype=np.float64)
 
 
 def new_transitions() -> Floats:

@@ -77,7 +77,8 @@ def iterate(
             activities[place] = stored
         place += 1
         if place == size:
-            place, pulse_sum, post_sum = 0, _total_size(pulses), _total_size(posts)
+            place, pulse_sum = 0, _total_size(pulses)
+            post_sum = post_sum if learning_rate > 0 else _total_size(posts)
 
         firings, first, second = firings + fired, first + abs(pulse), second + pulse * pulse
         held, held_square = held + abs(stored), held_square + stored * stored

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from perfcasc.base.arguments import choice, count, positive, real
 from perfcasc.base.provenance import attributes
 
-from ..averaging import MAX_REPLICAS, averaged
+from ..averaging import MAX_REPLICAS, averaged, check_room
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
 from . import densities
@@ -89,6 +89,7 @@ def run_loop(
         burn_in = _BURN_IN_LAPS * pool + (math.ceil(_BURN_IN_TIME_CONSTANTS / rate) if rate else 0)
     settling = count("burn_in", burn_in, at_least=0)
     bins = count("bins", bins, at_least=0, at_most=4000)
+    check_room(replicas, bins * len(densities.DENSITIES))
     if record and share > MAX_RECORDED_STEPS:
         raise ValueError(
             f"record keeps at most {MAX_RECORDED_STEPS} steps of a replica, not {share}:"

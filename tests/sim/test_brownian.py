@@ -22,8 +22,8 @@ def agrees(run, name, expected, slack=0.0):
     return np.all(gap <= 4.5 * run[f"{name}_se"].values + slack * np.abs(expected))
 
 
-@pytest.mark.parametrize("time_step", [None, 0.2, 0.02])
-def test_the_whole_law_is_right_at_coarse_steps(time_step):
+@pytest.mark.parametrize("time_step", [None, 0.2, 0.005])
+def test_the_whole_law_is_right_at_any_step(time_step):
     times = hitting_times(200_000, time_step=time_step, seed=1)
     assert stats.kstest(times, exit_cdf).pvalue > 1e-4
 
@@ -67,8 +67,9 @@ def test_one_threshold_gives_the_levy_law():
     expected = stats.levy(scale=1.5**2).cdf(edges)
     assert agrees(run, "cdf", expected) and agrees(run, "fired", expected[-1])
     assert "mean" not in run
-    times = hitting_times(1000, one_sided=True, time_limit=2, seed=7)
-    assert np.all((times <= 2) | np.isinf(times)) and np.isinf(times).any()
+    times = hitting_times(20_000, one_sided=True, time_limit=2, time_step=0.003, seed=7)
+    assert np.all((times <= 2) | np.isinf(times))
+    assert np.mean(times <= 2) == pytest.approx(stats.levy.cdf(2), abs=0.016)
 
 
 @pytest.mark.parametrize("relaxation", [0.28, 2.0])
@@ -139,6 +140,7 @@ def test_stored_times_do_not_depend_on_workers_and_progress_ends():
         (run_brownian, {"one_sided": True}, "time_limit"),
         (run_brownian, {"edges": [2, 1]}, "increasing"),
         (run_brownian, {"edges": [1, 3], "time_limit": 2}, "between"),
+        (run_brownian, {"edges": range(9000), "replicas": 4000}, "fewer replicas"),
         (hitting_times, {"paths": 1e12}, "run_brownian"),
         (run_brownian_reset, {"duration": 0}, "duration"),
         (run_brownian_reset, {"windows": [0, 1]}, "longer than 0"),

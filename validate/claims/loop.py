@@ -56,7 +56,8 @@ def _at_the_limit(
 ) -> Simulation:
     """The exact deep-level state against a run of the loop."""
     exact = np.array([fixed_point().as_dict()[name] for name in names])
-    options = {"bias": POOL_BIAS * exact, "bias_reason": POOL_BIAS_REASON} | options
+    options.setdefault("bias", POOL_BIAS * exact)
+    options.setdefault("bias_reason", POOL_BIAS_REASON)
     return Simulation(label, exact, estimates(run, names), x=Axis("quantity", names), **options)
 
 
@@ -290,6 +291,31 @@ def offset_cause(lab: Lab) -> Iterator[Evidence]:
         bias_reason=POOL_BIAS_REASON,
     )
     yield _at_the_limit("The exact fixed point against it", run, names, corrected=True)
+
+
+@claim(
+    "loop.density_slope",
+    "The density of post-pulse activity falls wherever the threshold may lie",
+    paper=["Sec. V A", "Fig. 9"],
+    statement=r"f_{\tilde A}'(\theta) < 0",
+    explanation="This is the premise for a gain that rises with the threshold's variance. The "
+    "exact density falls on the whole, but has a shoulder at the threshold and rises slightly just "
+    "below it. So small fluctuations hardly change the gain.",
+    correction=Correction("The slope is negative except from about 0.93 to 1 times the threshold."),
+    expected="refuted",
+)
+def density_slope(lab: Lab) -> Iterator[Evidence]:
+    exact = fixed_point()
+    for places, corrected in (([0.9, 0.975, 1.05], False), ([0.7, 0.8, 0.9, 1.05, 1.2], True)):
+        sizes = exact.threshold * np.array(places)
+        below, above = (exact.post_pulse_density(sizes + shift) for shift in (-0.01, 0.01))
+        yield Bound(
+            "Slope of the exact density",
+            (above - below) / 0.02,
+            upper=0,
+            x=Axis("size, in thresholds", places),
+            corrected=corrected,
+        )
 
 
 @claim(

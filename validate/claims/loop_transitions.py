@@ -23,7 +23,7 @@ _BIN = 0.05
 
 
 def _fired(pulse: Floats) -> Floats:
-    return (pulse != 0).astype(float)
+    return np.where(pulse != 0, 1.0, 0.0)
 
 
 def _given(
