@@ -23,8 +23,10 @@ MOST_LEVELS = 100
 # The largest given threshold, in units of the mean size of the level's input.
 WIDEST = 100
 ACCURACY = 1e-6
-# Relative errors that refinement cannot see: of rounding, and of a slope in the learning rate.
+# Relative errors that refinement can miss: rounding, the mild breaks that neither resolution
+# follows from level 2 on, and that of a slope in the learning rate.
 _ROUNDING = 1e-13
+_MILD_BREAKS = FINE.tolerance / 10
 _SLOPE_ERROR = 0.01
 _MOST_VALUES = 10_000_000
 _LONGEST_INTERVAL = 10_000
@@ -218,7 +220,8 @@ def solve_chain(
 
     result = _distributions(fine, points)
     rough, limit = level_statistics(coarse), level_statistics(fine)
-    unresolved = _ROUNDING + learning_rate * _SLOPE_ERROR
+    unresolved = np.where(np.arange(len(given)), _MILD_BREAKS, _ROUNDING)
+    unresolved += learning_rate * _SLOPE_ERROR
     worst = np.zeros(len(given))
     for name, values in level_statistics(fine, learning_rate).items():
         error = np.abs(limit[name] - rough[name]) + unresolved * values
@@ -227,7 +230,7 @@ def solve_chain(
         if name != "interval_variance":
             worst = np.maximum(worst, error / np.where(values > 0, values, np.inf))
     result["relative_error"] = ("level", worst)
-    if worst.max() > ACCURACY + unresolved:
+    if worst.max() > ACCURACY + unresolved.max():
         warnings.warn(
             f"refinement changed level {worst.argmax() + 1} by a relative {worst.max():.1e}, "
             f"above the {ACCURACY:g} aimed at; see relative_error",

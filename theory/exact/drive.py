@@ -57,7 +57,7 @@ def drive_sizes(drive: Any, resolution: Resolution) -> Sizes:
 
     def density(size: Floats) -> Floats:
         if drive is None:
-            return np.asarray(math.sqrt(2 / math.pi) * np.exp(-(size**2) / 2))
+            return np.asarray(math.sqrt(2 / math.pi) * np.exp(-(size**2) / 2), dtype=float)
         with np.errstate(all="ignore"):
             return np.nan_to_num(2 * np.asarray(drive.pdf(size), dtype=float), posinf=0.0)
 
