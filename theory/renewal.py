@@ -37,7 +37,7 @@ def _moments(time: Floats) -> tuple[Floats, Floats]:
 
 
 def _log_integrand(shift: NDArray[Any], count: Floats, time: Floats) -> NDArray[np.complex128]:
-    """log(exp(s t) L**n (1 - L) / s) at s = `shift` beyond the first pole of L = sech(sqrt(2 s))."""
+    """log(exp(s t) L**n (1 - L) / s) at `shift` beyond the first pole of L = sech(sqrt(2 s))."""
     s = shift - SLOWEST_RATE + 0j
     root = np.sqrt(2 * np.where(s == 0, 1e-100, s))
     log_cosh = root + np.log(1 + np.exp(-2 * root)) - math.log(2)

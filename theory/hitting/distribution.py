@@ -14,7 +14,7 @@ from . import standard
 from .scaling import Floats, floats, plain, time_scale
 
 # Points evaluated at a time, so that numpy's temporary arrays stay in the processor's cache.
-_BLOCK = 8192
+_BLOCK = 32768
 MOST_DRAWS = 10**9
 
 

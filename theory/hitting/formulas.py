@@ -13,6 +13,7 @@ from perfcasc.base.arguments import choice, count
 
 t, s, theta, sigma = sympy.symbols("t s theta sigma", positive=True)
 x = sympy.Symbol("x", real=True)
+rho = sympy.Symbol("rho", positive=True)
 k = sympy.Symbol("k", integer=True, nonnegative=True)
 
 QUANTITIES = ("pdf", "cdf", "sf")
@@ -161,3 +162,19 @@ def mean_inverse() -> Any:
     """The mean of 1 / tau. Its series is a multiple of the one that defines Catalan's constant."""
     catalan_term = (-1) ** k / (2 * k + 1) ** 2
     return sympy.factor(mean_inverse_term() / catalan_term) * sympy.Catalan
+
+
+@cache
+def relaxing_slope() -> Any:
+    """dT/dx for the mean exit time T of dx = -rho x dt + sigma dW from a start at `x`.
+
+    It solves generator(T) - rho x T' = -1 by an integrating factor, and is 0 at 0 by symmetry.
+    """
+    reach = sympy.sqrt(rho) / sigma
+    integral = sympy.sqrt(sympy.pi) * (sympy.S.Half - _normal_tail()).subs(x, reach * x) / reach
+    return sympy.factor(-2 / sigma**2 * sympy.exp((reach * x) ** 2) * integral.rewrite(sympy.erf))
+
+
+def relaxing_mean() -> Any:
+    """The mean exit time of the Ornstein-Uhlenbeck neuron from 0."""
+    return sympy.Integral(-relaxing_slope(), (x, 0, theta))

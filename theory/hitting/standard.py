@@ -28,9 +28,12 @@ def _exponent(time: Floats) -> Floats:
     return np.maximum(0.5 / time, SLOWEST_RATE * time)
 
 
-def _ratio(exponent: Floats) -> Floats:
-    """q, held above 1e-28 so that its powers stay clear of slow subnormal numbers."""
-    return np.exp(-8 * np.minimum(exponent, 8.0))
+def _ratio(half: Floats) -> Floats:
+    """q from exp(-E / 2), held above 1e-32 to keep its powers clear of slow subnormal numbers."""
+    ratio = np.maximum(half, 0.01)
+    for _ in range(4):
+        ratio *= ratio
+    return ratio
 
 
 def _density_factor(ratio: Floats) -> Floats:
@@ -48,12 +51,12 @@ def _survival_factor(ratio: Floats) -> Floats:
 def pdf(time: Floats, scale: Floats) -> Floats:
     """The density, divided by `scale`."""
     time = np.clip(time, _EARLIEST, _LATEST)
-    exponent = _exponent(time)
-    early = np.maximum(SWITCH / time, 1.0)
-    factor = math.pi / 2 * early * np.sqrt(early) * _density_factor(_ratio(exponent))
+    inverse = 0.5 / time
     # In two halves, since exp(-E) can underflow where exp(-E) / scale does not.
-    half = np.exp(-0.5 * exponent)
-    return half * factor / scale * half
+    half = np.exp(-0.5 * np.maximum(inverse, SLOWEST_RATE * time))
+    early = np.maximum(2 * SWITCH * inverse, 1.0)
+    factor = math.pi / 2 * early * np.sqrt(early) * _density_factor(_ratio(half))
+    return np.asarray(half * factor / scale * half)
 
 
 def logpdf(time: Floats, scale: Floats) -> Floats:
@@ -61,15 +64,15 @@ def logpdf(time: Floats, scale: Floats) -> Floats:
     time = np.maximum(time, _SMALLEST)
     exponent = _exponent(time)
     early = np.maximum(math.log(SWITCH) - np.log(time), 0.0)
-    factor = math.pi / 2 * _density_factor(_ratio(exponent))
+    factor = math.pi / 2 * _density_factor(_ratio(np.exp(-0.5 * exponent)))
     return np.log(factor) + 1.5 * early - np.log(scale) - exponent
 
 
 def _outer_tail(time: Floats) -> Floats:
     """The cdf before the switch and the survival function after it; neither exceeds 0.6."""
     time = np.clip(time, _EARLIEST, _LATEST)
-    exponent = SLOWEST_RATE * time
-    tail: Floats = np.exp(-exponent) * _survival_factor(_ratio(exponent))
+    half = np.exp(-0.5 * SLOWEST_RATE * time)
+    tail: Floats = half * _survival_factor(_ratio(half)) * half
     early = np.flatnonzero(time < SWITCH)
     depth = np.sqrt(0.5 / time[early])
     tail[early] = 2 * (special.erfc(depth) - special.erfc(3 * depth) + special.erfc(5 * depth))
@@ -79,7 +82,7 @@ def _outer_tail(time: Floats) -> Floats:
 def _log_outer_tail(time: Floats) -> Floats:
     time = np.maximum(time, _SMALLEST)
     exponent = _exponent(time)
-    ratio = _ratio(exponent)
+    ratio = _ratio(np.exp(-0.5 * exponent))
     factor = _survival_factor(ratio)
     early = np.flatnonzero(time < SWITCH)
     first, second, third = special.erfcx(np.outer([1, 3, 5], np.sqrt(exponent[early])))
@@ -130,15 +133,14 @@ def quantile(below: Floats, above: Floats) -> Floats:
 def sample(size: int, generator: np.random.Generator | np.random.RandomState) -> Floats:
     """Exact draws by rejection from the first term of each series; 99.9% are accepted."""
     mass = (1 - generator.random(size)) * (_EARLY_MASS + _LATE_MASS)
-    late_mass = np.maximum(mass - _EARLY_MASS, _SMALLEST)
     early = np.flatnonzero(mass <= _EARLY_MASS)
-    late_mass[early] = 1.0
-    time: Floats = np.log(late_mass * (math.pi / 4)) / -SLOWEST_RATE
+    time: Floats = np.log(np.abs(mass - _EARLY_MASS) * (math.pi / 4)) / -SLOWEST_RATE
     time[early] = 1 / np.square(special.ndtri(mass[early] / 4))
 
     chance = generator.random(size)
     doubtful = np.flatnonzero(chance > 1 - 3 * math.exp(-2 * math.pi))
-    rejected = doubtful[chance[doubtful] > _density_factor(_ratio(_exponent(time[doubtful])))]
-    if rejected.size:
+    if doubtful.size:
+        accepted = _density_factor(np.exp(-8 * _exponent(time[doubtful])))
+        rejected = doubtful[chance[doubtful] > accepted]
         time[rejected] = sample(rejected.size, generator)
     return time

@@ -1,0 +1,116 @@
+"""Small simulations for Apps. B and C, and the way a Brownian run becomes evidence."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import cholesky, toeplitz
+
+from perfcasc.sim.brownian.runs import run_brownian
+from perfcasc.sim.fractional import FractionalNoise
+from perfcasc.sim.normals import standard_normal
+from perfcasc.sim.seeding import stream
+
+from ..estimate import Estimate
+from ..evidence import Simulation
+from ..lab import Lab, experiment
+
+# The paper's threshold at level 1.
+FIRST_THRESHOLD = 0.8464
+HURSTS = (0.4, 0.5, 0.7)
+FREE_TIMES = 0.375 * np.arange(1, 5)
+POISSON_LAGS = 0.5 * np.arange(4)
+
+_BATCHES = 64
+_EARLY, _LATE = 16, 128
+
+
+def estimate(run: xr.Dataset, name: str) -> Estimate:
+    """A statistic of a Brownian run that kept its batches."""
+    samples = run.attrs.get("paths") or run.attrs["duration"] / run.attrs["time_step"]
+    return Estimate.from_batches(run[f"{name}_batches"], samples=round(samples))
+
+
+def against_paths(
+    label: str, predicted: ArrayLike, run: xr.Dataset, measured: str | Estimate, **options: Any
+) -> Simulation:
+    """`predicted` against a statistic of `run`, with the bias of its time step bounded."""
+    return Simulation(
+        label,
+        predicted,
+        estimate(run, measured) if isinstance(measured, str) else measured,
+        bias=10 * run.attrs["bias_bound"] * np.abs(predicted),
+        bias_reason="time step: ten times its bound on the mean hitting time, since nothing "
+        "compared here is more than ten times as sensitive to the scale of time",
+        **options,
+    )
+
+
+def row_means(values: NDArray[Any]) -> Estimate:
+    """The mean of values whose first axis is the batch and whose second is the path."""
+    return Estimate.from_batches(values.mean(axis=1), samples=values.shape[0] * values.shape[1])
+
+
+@experiment
+def free_sizes(lab: Lab) -> Estimate:
+    """The mean of |W| at `FREE_TIMES`, with no threshold."""
+    rng, paths = stream(lab.seed), lab.size(10_000)
+    steps = (standard_normal(rng, paths * 4).reshape(4, -1) for _ in range(_BATCHES))
+    means = [np.abs(batch.cumsum(axis=0)).mean(axis=1) for batch in steps]
+    return Estimate.from_batches(np.sqrt(FREE_TIMES[0]) * np.array(means), samples=_BATCHES * paths)
+
+
+@experiment
+def passage_exponents(lab: Lab) -> Estimate:
+    """The power of time in the density of a fractional walk's first step above 0, at `HURSTS`.
+
+    It is the slope of the survival function from 16 to 128 steps on logarithmic axes, less 1.
+    """
+    rng, paths = stream(lab.seed), lab.size(1200)
+    lags = np.arange(_LATE)
+    covariances = [toeplitz(FractionalNoise(hurst).autocovariance(lags)) for hurst in HURSTS]
+    walks = np.array([cholesky(matrix, lower=True).cumsum(axis=0) for matrix in covariances])
+    early, late = np.empty((2, _BATCHES, len(HURSTS)))
+    for batch in range(_BATCHES):
+        noise = standard_normal(rng, _LATE * paths).reshape(_LATE, paths)
+        for place, walk in enumerate(walks):
+            left = (walk[:_EARLY, :_EARLY] @ noise[:_EARLY]).max(axis=0) < 0
+            early[batch, place] = left.sum()
+            late[batch, place] = np.sum((walk @ noise[:, left]).max(axis=0) < 0)
+    return Estimate.from_batches(
+        early,
+        late,
+        samples=_BATCHES * paths,
+        statistic=lambda early, late: np.log(late / early) / np.log(_LATE / _EARLY) - 1,
+    )
+
+
+@experiment
+def strongly_relaxing(lab: Lab, relaxation: float) -> xr.Dataset:
+    """The exit time from the first threshold, with a coarse step that suits a bound of 5%."""
+    return run_brownian(
+        lab.size(6e4),
+        theta=FIRST_THRESHOLD,
+        relaxation=relaxation,
+        time_step=0.007,
+        seed=lab.seed,
+        keep_batches=True,
+    )
+
+
+@experiment
+def poisson_reset(lab: Lab) -> Estimate:
+    """The autocovariance at `POISSON_LAGS` of W when it is reset at random times, at rate 1."""
+    rng, paths, steps = stream(lab.seed), lab.size(7000), 20
+    means = []
+    for _ in range(_BATCHES):
+        trace, activity = np.empty((steps, paths)), np.zeros(paths)
+        # The first step is long enough to forget the start. Only a step's last reset matters.
+        for row, step in zip(trace, [40.0, *[POISSON_LAGS[1]] * (steps - 1)], strict=True):
+            since = rng.standard_exponential(paths)
+            spread = np.sqrt(np.minimum(since, step))
+            row[:] = activity = activity * (since > step) + spread * standard_normal(rng, paths)
+        pairs = [(trace[lag:], trace[: steps - lag]) for lag in range(POISSON_LAGS.size)]
+        means.append([np.einsum("ij,ij", late, early) / late.size for late, early in pairs])
+    return Estimate.from_batches(means, samples=_BATCHES * paths * steps)
