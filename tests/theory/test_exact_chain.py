@@ -98,6 +98,12 @@ def test_a_barely_finite_variance_keeps_the_accuracy():
     assert solve_chain(4, stats.t(2.1)).relative_error.max() < 1e-7
 
 
+def test_an_unresolved_chain_gets_a_warning(monkeypatch):
+    monkeypatch.setattr("perfcasc.theory.exact.chain.COARSE", Resolution(2, 0, 0.1))
+    with pytest.warns(UserWarning, match="refinement changed level"):
+        solve_chain(2)
+
+
 def test_distributions_agree_with_the_moments(chain):
     np.testing.assert_allclose(chain.interval_probability.sum("inputs"), 1, rtol=1e-10)
     mean = (chain.interval_probability * chain.inputs).sum("inputs")

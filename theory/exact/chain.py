@@ -230,10 +230,12 @@ def solve_chain(
         if name != "interval_variance":
             worst = np.maximum(worst, error / np.where(values > 0, values, np.inf))
     result["relative_error"] = ("level", worst)
-    if worst.max() > ACCURACY + unresolved.max():
+    # Rates and sizes are products over the levels below, so their errors add up with depth.
+    doubtful = np.flatnonzero(worst > ACCURACY * np.maximum(1, result.level / 10) + unresolved)
+    if len(doubtful):
         warnings.warn(
-            f"refinement changed level {worst.argmax() + 1} by a relative {worst.max():.1e}, "
-            f"above the {ACCURACY:g} aimed at; see relative_error",
+            f"refinement changed level {doubtful[0] + 1} by a relative {worst[doubtful[0]]:.1e}; "
+            "see relative_error",
             stacklevel=2,
         )
     frozen = None if thresholds is None else [value or np.nan for value in given]

@@ -59,7 +59,7 @@ def drive_sizes(drive: Any, resolution: Resolution) -> Sizes:
         if drive is None:
             return np.asarray(math.sqrt(2 / math.pi) * np.exp(-(size**2) / 2), dtype=float)
         with np.errstate(all="ignore"):
-            return np.nan_to_num(2 * np.asarray(drive.pdf(size), dtype=float), posinf=0.0)
+            return np.asarray(np.nan_to_num(2 * drive.pdf(size), posinf=0.0), dtype=float)
 
     scale = 0.5 if drive is None else float(drive.ppf(0.75))
     end = math.inf if drive is None else float(drive.support()[1])
