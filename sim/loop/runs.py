@@ -21,7 +21,7 @@ from .kernels import SUMS, TRACES, Floats
 from .process import Loop, Setup, checked_start
 
 RULES = ("delta", "pool")
-MAX_POOL = 5_000_000
+MAX_POOL = 2_000_000
 MAX_RECORDED_STEPS = 20_000_000
 
 # The default burn-in, in laps of the pool (as for Fig. 12) plus time constants of the delta rule.
