@@ -1,0 +1,84 @@
+"""The chain's simulated spectra beside the paper's and the exact ones, band by band."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+import xarray
+
+from perfcasc.theory.exact.dynamics.datasets import solve_spectra
+from perfcasc.theory.spectra.chain import paper_spectra
+from perfcasc.theory.spectra.lorentzians import STEP, Floats
+
+from ..estimate import Estimate
+from ..evidence import Axis
+from ..lab import Lab, experiment
+from . import dynamics
+from .chain import chain_spectra, measured
+from .measures import LEARNING_RATE, LEVELS, frozen_theory
+
+_GRID = np.geomspace(1e-7, 0.5, 1500)
+
+
+@functools.cache
+def exact_spectra() -> xarray.Dataset:
+    """The exact spectra and variances at the paper's settings, with the step as unit of time."""
+    return solve_spectra(LEVELS, frequencies=_GRID, learning_rate=LEARNING_RATE, step=1)
+
+
+def exact_spectrum(signal: str, frequency: Floats) -> Floats:
+    """The exact spectrum of each level, per cycle per step."""
+    at, rows = np.log(np.maximum(frequency, _GRID[0])), exact_spectra()[f"{signal}_spectrum"].values
+    return np.exp([np.interp(at, np.log(_GRID), np.log(row)) for row in rows])
+
+
+def paper_spectrum(signal: str, frequency: Floats) -> Floats:
+    """Eq. 8 or Eq. 9 at each level, per cycle per step."""
+    return paper_spectra(LEVELS, frequencies=frequency, step=1)[f"{signal}_spectrum"].values
+
+
+def frozen_thresholds() -> tuple[float, ...]:
+    """The exact thresholds, rounded since they name experiments and so set their seeds."""
+    return tuple(frozen_theory()["threshold"].round(5).tolist())
+
+
+def hertz_axis(hertz: Floats) -> Axis:
+    """A logarithmic axis of frequencies."""
+    return Axis("frequency (Hz)", hertz, log=True)
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Spectra per hertz over (level, band), all as the estimator sees them."""
+
+    hertz: Floats
+    exact: Floats
+    paper: Floats
+    simulated: Estimate
+
+
+def _bands(signal: str, slow: xarray.Dataset, fast: xarray.Dataset) -> Bands:
+    """The bands of the decimated run, and above them those of the run at the full rate."""
+    theories = [functools.partial(theory, signal) for theory in (exact_spectrum, paper_spectrum)]
+    axis, columns = f"{signal}_frequency", []
+    above = fast.isel({axis: fast[axis] > slow[f"{axis}_high"].max()})
+    for run in (slow, above):
+        estimate = measured(run, f"{signal}_spectrum")
+        seen = [dynamics.as_estimated(spectrum, run[axis]) for spectrum in theories]
+        columns.append(STEP * np.array([*seen, estimate.value, estimate.error]))
+    exact, paper, value, error = np.concatenate(columns, axis=-1)
+    simulated = Estimate(value, error, estimate.batches, slow.attrs["steps"] + fast.attrs["steps"])
+    return Bands(np.concatenate([slow[axis], above[axis]]) / STEP, exact, paper, simulated)
+
+
+@experiment
+def threshold_bands(lab: Lab) -> Bands:
+    """The thresholds' spectra at the paper's learning rate."""
+    return _bands("threshold", dynamics.slow_thresholds(lab), chain_spectra(lab))
+
+
+@experiment
+def activity_bands(lab: Lab) -> Bands:
+    """The activities' spectra with frozen thresholds."""
+    held = frozen_thresholds()
+    return _bands("activity", dynamics.frozen_slow(lab, held), dynamics.frozen_fast(lab, held))

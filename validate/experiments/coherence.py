@@ -1,0 +1,114 @@
+"""Runs for the paper's statements on spectra. Frequencies are in hertz, at a step of 5 ms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray
+
+from perfcasc.sim.chain.runs import run_chain
+from perfcasc.sim.chain.spectra import CrossSpectrum, Spectrum
+from perfcasc.theory.spectra.lorentzians import STEP, Floats
+
+from ..estimate import Estimate
+from ..lab import Lab, experiment
+from .measures import LEVELS
+
+SHOWN_LEVELS = (1, 3, 5, 7)
+STORED_EDGES = np.linspace(0, 1, 6)
+INPUT_EDGES = np.linspace(0.6, 1.8, 5)
+_RECORDED, _BATCHES_EACH = 1_000_000, 16
+
+
+@experiment
+def fast_cross_spectra(lab: Lab) -> xarray.Dataset:
+    """Up to the Nyquist frequency: cross-spectra as in Figs. 6, 18 and 19, and sums over levels."""
+    welch: dict[str, Any] = {"segment": 256, "bands": 3, "step_seconds": STEP}
+    channels = [(signal, level) for signal in ("pulse", "activity") for level in SHOWN_LEVELS]
+    observe = [
+        CrossSpectrum(channels, **welch),
+        *(Spectrum(signal, total=True, **welch) for signal in ("pulse", "activity")),
+    ]
+    return run_chain(lab.size(4e5), seed=lab.seed, observe=observe, keep_batches=True)
+
+
+@experiment
+def slow_cross_spectra(lab: Lab) -> xarray.Dataset:
+    """At low frequencies: cross-spectra of thresholds and of pulses, and the sum of activities."""
+    thresholds = [("threshold", level) for level in range(1, LEVELS + 1)]
+    pulses = [("pulse", level) for level in SHOWN_LEVELS]
+    observe = [
+        CrossSpectrum(thresholds, segment=128, decimation=64, bands=2, step_seconds=STEP),
+        CrossSpectrum(pulses, segment=256, decimation=64, bands=2, step_seconds=STEP, name="pulse"),
+        Spectrum("activity", total=True, segment=128, decimation=16, bands=6, step_seconds=STEP),
+    ]
+    return run_chain(lab.size(8e6), seed=lab.seed, observe=observe, keep_batches=True)
+
+
+@dataclass(frozen=True)
+class ThresholdMemory:
+    """At each of `lags`: a threshold's autocovariance, and its regression on its earlier value."""
+
+    lags: np.typing.NDArray[np.int64]
+    covariance: Estimate
+    slope: Estimate
+    residual_variance: Estimate
+
+
+@experiment
+def memoryless_threshold(lab: Lab, learning_rate: float) -> ThresholdMemory:
+    """The threshold of a unit that keeps no activity, so that the noise in Eq. C1 is white."""
+    lags = np.unique(np.rint(np.linspace(0, 1, 6) / learning_rate).astype(np.int64))
+    rng, recordings = np.random.default_rng(lab.seed), lab.size(4)
+    means, products = [], []
+    for seed in rng.integers(2**62, size=recordings):
+        run = run_chain(_RECORDED, 1, learning_rate, seed=int(seed), memoryless=True, record=True)
+        for batch in run.threshold_trace.values.reshape(_BATCHES_EACH, -1):
+            means.append(batch.mean())
+            pairs = [(batch[lag:], batch[: len(batch) - lag]) for lag in lags]
+            products.append([np.einsum("t,t->", *pair) / len(pair[0]) for pair in pairs])
+
+    def statistics(product: Floats, mean: float) -> list[Floats]:
+        covariance = product - mean**2
+        slope = covariance / covariance[0]
+        return [covariance, slope, covariance[0] * (1 - slope**2)]
+
+    joint = Estimate.from_batches(
+        products, means, samples=recordings * _RECORDED, statistic=statistics
+    )
+    return ThresholdMemory(lags, joint[0], joint[1], joint[2])
+
+
+@experiment
+def memoryless_spectrum(lab: Lab, learning_rate: float) -> xarray.Dataset:
+    """The spectrum of the same threshold, in cycles per step."""
+    observe = Spectrum("threshold", segment=128, bands=5)
+    settings: dict[str, Any] = {"memoryless": True, "keep_batches": True}
+    return run_chain(lab.size(3e6), 1, learning_rate, seed=lab.seed, observe=observe, **settings)
+
+
+@experiment
+def firing_chances(lab: Lab) -> tuple[Estimate, Estimate]:
+    """The chance that an input fires level 1 by its stored size, and its rises with input size.
+
+    Sizes are in units of the mean threshold, in the bins STORED_EDGES and INPUT_EDGES.
+    """
+    steps = 64 * lab.size(5000)
+    run = run_chain(steps + 1, 1, seed=lab.seed, record=True)
+    fired, unit = run.pulse_trace.values[1:, 0] != 0, run.threshold.item()
+    batch = np.arange(steps) * 64 // steps
+
+    def chances(sizes: Floats, edges: Floats, then: Callable[[Floats], Floats]) -> Estimate:
+        counts = [
+            np.histogram2d(batch, abs(sizes) / unit, (np.arange(65), edges), weights=weights)[0]
+            for weights in (fired, None)
+        ]
+        return Estimate.from_batches(
+            *counts, samples=steps, statistic=lambda hits, inputs: then(hits / inputs)
+        )
+
+    stored = run.activity_trace.values[:-1, 0]
+    return chances(stored, STORED_EDGES, np.asarray), chances(
+        run.input_trace.values[1:], INPUT_EDGES, np.diff
+    )
