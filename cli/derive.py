@@ -36,7 +36,7 @@ def derive(
 ) -> None:
     """List the derivations, or print one with each step's check.
 
-    Example: perfcasc derive hitting-time-moments --format latex
+    Example: perfcasc derive hitting-moments --format latex
     """
     from perfcasc import theory
 

@@ -33,6 +33,10 @@ def validate(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="Where report.html and results.json go.")
     ] = Path("report"),
+    figures: Annotated[
+        bool | None,
+        typer.Option(help="Redraw the paper's figures; by default unless --only or --perturb."),
+    ] = None,
     format: FormatOption = Format.table,
 ) -> None:
     """Check the paper's claims and write the report.
@@ -46,7 +50,12 @@ def validate(
     check_writable(out / "report.html")
     with progress_bar("Checking claims") as progress:
         results = validate.run(
-            only=only or (), preset=preset, seed=seed, perturb=perturb, progress=progress
+            only=only or (),
+            preset=preset,
+            seed=seed,
+            perturb=perturb,
+            figures=not (only or perturb) if figures is None else figures,
+            progress=progress,
         )
     report = results.write(out)
     print_verdicts(results, format)

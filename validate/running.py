@@ -3,6 +3,7 @@
 import shlex
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from perfcasc.base.arguments import real
@@ -11,6 +12,7 @@ from perfcasc.theory.derivation import derive
 
 from . import standard
 from .catalogue import paper_claims, paper_definitions, select
+from .figures.background import drawing
 from .lab import Lab
 from .results import FORMAT_VERSION, Results
 from .statement import Claim, typeset
@@ -24,13 +26,15 @@ def run(
     preset: str = "default",
     seed: int = 0,
     perturb: float = 0.0,
+    figures: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
     """Check `claims`, by default the built-in ones, and return the `Results`.
 
     `only` holds globs for ids or places in the paper; a claim's verdict does not depend on it.
     `perturb` multiplies each prediction by `1 + perturb` before it meets a simulation. A claim
-    whose code raises an error is inconclusive and the others go on.
+    whose code raises an error is inconclusive and the others go on. `figures` adds the paper's
+    figures, redrawn.
     """
     lab = Lab(seed, preset)
     perturb = real("perturb", perturb, above=-1)
@@ -38,10 +42,16 @@ def run(
     everything = paper_claims() if claims is None else list(claims)
     chosen = select(everything, patterns)
     entries = []
-    for item in chosen:
-        entries.append(_check(item, lab, len(everything), perturb))
-        if progress:
-            progress(len(entries), len(chosen))
+    with drawing(lab) if figures else nullcontext(list) as finish_figures:
+        for item in chosen:
+            entries.append(_check(item, lab, len(everything), perturb))
+            if progress:
+                progress(len(entries), len(chosen))
+        try:
+            drawn = finish_figures()
+        except ChildProcessError as error:
+            drawn = []
+            warnings.warn(str(error), stacklevel=2)
     settings = {"seed": lab.seed, "preset": preset, "perturb": perturb, "only": patterns}
     used = {found.get("derivation") for entry in entries for found in entry["evidence"]}
     return Results(
@@ -59,7 +69,7 @@ def run(
             "definitions": _definitions() if claims is None else [],
             "claims": entries,
             "derivations": {name: derive(name).as_dict() for name in sorted(used - {None})},
-            "figures": [],
+            "figures": drawn,
         }
     )
 

@@ -49,11 +49,11 @@ def test_bad_input_gets_one_line_and_writes_nothing(command, tmp_path):
 
 def test_a_derivation_prints_each_step_with_its_check(command):
     names = [row["name"] for row in command("derive", "--format", "json").json()]
-    assert "hitting-time-moments" in names
-    steps = command("derive", "hitting-time-moments", "--format", "json").json()["steps"]
-    text = command("derive", "hitting-time-moments").out
+    assert "hitting-moments" in names
+    steps = command("derive", "hitting-moments", "--format", "json").json()["steps"]
+    text = command("derive", "hitting-moments").out
     assert text.count("[symbolic: reduces to zero]") == sum(s["check"] == "symbolic" for s in steps)
-    latex = command("derive", "hitting-time-moments", "--format", "latex").out
+    latex = command("derive", "hitting-moments", "--format", "latex").out
     assert latex.count(r"\item") == len(steps)
     assert steps[-1]["latex"] in latex
 
