@@ -270,7 +270,7 @@ def skew(lab: Lab) -> Iterator[Evidence]:
     r"x_\text{peak} \approx \langle\Theta_{l-1}\rangle",
     paper=["Sec. III A", "Fig. 2"],
     explanation="No input is smaller than the threshold below, so the density jumps up there. The "
-    "straight line joins the exact density of level 6 at 0 and at 0.25 thresholds, and meets the "
+    "straight line joins the exact density of level 4 at 0 and at 0.25 thresholds, and meets the "
     "simulated histogram between them.",
     approximation=True,
     expected="approximate",
@@ -281,13 +281,13 @@ def activity_shape(lab: Lab) -> Iterator[Evidence]:
     peaks = [x[level.activity_density(x).argmax()] for level, x in zip(solved, grids, strict=True)]
     below = frozen_theory()["threshold"][:-1]
     yield Numeric("Position of the peak", below, peaks[1:], 1, x=UPPER_LEVEL, log=True)
-    level, sizes = solved[5], run.post_pulse_size.values
+    level, sizes = solved[3], run.post_pulse_size.values
     ends = np.array([0, 0.25 * level.threshold])
     near = sizes < ends[1]
     yield Simulation(
-        "Density near zero at level 6",
+        "Density near zero at level 4",
         np.interp(sizes[near], ends, level.activity_density(ends)),
         # What is below the threshold after an input is what the unit stores.
-        measure(run, "post_pulse_density")[5, near],
+        measure(run, "post_pulse_density")[3, near],
         x=Axis("size", sizes[near]),
     )

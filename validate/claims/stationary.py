@@ -192,7 +192,8 @@ def memoryless_half(lab: Lab) -> Iterator[Evidence]:
 @claim(
     "stationary.threshold_balance",
     "The mean threshold balances the excess above it against the shortfall below it",
-    statement=r"\langle\Theta_l\rangle = \arg\min_\theta \Bigl| \int_\theta^\infty (x - \theta) "
+    statement=r"\langle\Theta_l\rangle = \operatorname{argmin}_\theta "
+    r"\Bigl| \int_\theta^\infty (x - \theta) "
     r"f_{\tilde A_l} - \int_0^\theta (\theta - x) f_{\tilde A_l} \Bigr|",
     paper=["Eq. A4"],
     explanation="The difference is the mean size less the threshold. Its root is found from the "
