@@ -37,7 +37,7 @@ def _spectrum(angular: Floats) -> Floats:
     root = np.sqrt(np.maximum(angular, 4.0))
     held = np.minimum(root, 50.0)
     ratio = (np.sinh(held) + np.sin(held)) / (np.cosh(held) + np.cos(held))
-    return np.where(angular < 4, low, 2 * (1 - ratio / root) * root**-4.0)
+    return np.asarray(np.where(angular < 4, low, 2 * (1 - ratio / root) * root**-4.0))
 
 
 @dataclass(frozen=True)

@@ -173,6 +173,7 @@ class HittingTime:
             unit = HittingTime()
             return plain(np.full(self._scale.shape, unit.cumulant(order) / unit.std() ** order))
 
+        known: dict[str, Callable[[], Any]]
         known = {"m": self.mean, "v": self.var, "s": lambda: shape(3), "k": lambda: shape(4)}
         values = tuple(value() for letter, value in known.items() if letter in moments)
         return values[0] if len(values) == 1 else values
