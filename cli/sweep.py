@@ -57,6 +57,7 @@ def sweep(
 
     Example: perfcasc sweep chain --grid hurst=0.3:0.9:7 --steps 1e6 --replicas 4 --out hurst.nc
     """
+    plan: dict[str, Any]
     plan = {"model": what} if what in ("chain", "loop") else _read_plan(Path(what))
     axes, given = _pairs("--grid", grid), _pairs("--fixed", fixed)
     given = {name: _value(text) for name, text in given.items()}

@@ -41,7 +41,7 @@ def on_threads(model: str, workers: int, runs: int) -> Iterator[Submit]:
 @contextmanager
 def on_executor(model: str, executor: Executor) -> Iterator[Submit]:
     """Give each run one thread of the user's `executor`, which is left open."""
-    yield functools.partial(executor.submit, simulate, model)
+    yield lambda run: executor.submit(simulate, model, run)
 
 
 @contextmanager

@@ -27,10 +27,10 @@ DIGITS = 20
 ROUNDED_FROM, ROUNDED_DIGITS = 12, 9
 
 # Where terms cancel, the working precision climbs until two steps give the same value.
-_PRECISIONS = (50, 100, 200, 400)
+_PRECISIONS = (60, 120, 240, 480)
 # A right formula fails against the simulation this many times more rarely than a whole report.
 _RARER = 100
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
 class _Pair(NamedTuple):
@@ -106,11 +106,10 @@ def _close(one: Any, other: Any) -> bool:
 
 def _settled(evaluate: Evaluator, point: Point, expected: Any = None) -> Any:
     """The value at `point`, at a precision that a second one, or the `expected` value, confirms."""
-    decimals = {name: repr(value) for name, value in point.items()}
     before = None
     for digits in _PRECISIONS:
         try:
-            value = evaluate(decimals, digits)
+            value = evaluate(point, digits)
         except Undefined:
             if digits == _PRECISIONS[-1]:
                 raise
@@ -121,11 +120,19 @@ def _settled(evaluate: Evaluator, point: Point, expected: Any = None) -> Any:
     return value
 
 
+def _cancels(evaluate: Evaluator, point: Point) -> bool:
+    """Whether the lowest precision is too low at `point`."""
+    try:
+        return not _close(*(evaluate(point, digits) for digits in _PRECISIONS[:2]))
+    except (Undefined, OutOfReach):
+        return False
+
+
 def _pairs(formula: Evaluator, reference: Evaluator, places: list[Point]) -> list[_Pair]:
     """Both values at each place. A few places where the formula is out of reach are left out."""
     pairs, troubles = [], []
     for point in places:
-        truth = _settled(reference, point)
+        truth = reference(point, _PRECISIONS[0])
         try:
             pairs.append(_Pair(point, _settled(formula, point, truth), truth))
         except Undefined as error:
@@ -154,12 +161,14 @@ def _numeric(target: Quantity, pairs: list[_Pair], digits: int) -> Numeric:
 
 def _simulated(target: Quantity, evaluate: Evaluator, fixed: Point, lab: Lab) -> Simulation:
     values = {symbol.name: symbol.typical for symbol in target.symbols} | fixed
-    found = target.measure(values, lab.named(target.name).seed)
+    found = target.measure(values, lab.named("formula").seed)
     along, axis = target.symbols[-1].name, None
+
+    digits = _PRECISIONS[-1 if _cancels(evaluate, values) else 0]
 
     def value(place: float) -> float:
         try:
-            return float(evaluate({**values, along: float(place)}, _PRECISIONS[0]))
+            return float(evaluate({**values, along: float(place)}, digits))
         except (Undefined, OutOfReach):
             return np.nan
 

@@ -51,12 +51,14 @@ class Evaluator:
         self._deadline = time.thread_time() + self._left
         try:
             with mpmath.workdps(digits):
-                return self._value(self._tree, {name: mpmath.mpf(point[name]) for name in point})
+                return self._value(
+                    self._tree, {name: mpmath.mpf(str(point[name])) for name in point}
+                )
         finally:
             self._left = self._deadline - time.thread_time()
 
     def _check_constant(self, node: Node) -> None:
-        with mpmath.workdps(30):
+        with mpmath.workdps(60):
             value = self._value(node, {})
             if value and abs(mpmath.log10(abs(value))) > MAX_DECADES:
                 size = "large" if abs(value) > 1 else "small"

@@ -4,6 +4,7 @@ Each takes a seed and `values`, a value for every symbol but the one that it run
 them uses a formula for what it measures.
 """
 
+import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ Floats = NDArray[np.float64]
 Values = Mapping[str, float]
 
 _BATCHES = 64
-_PATHS = 4_000_000
+_PATHS = 3_200_000
 _AUTOREGRESSIVE_STEPS = 2**19  # in each batch
 _SEGMENT = 4096
 # The step of the Ornstein-Uhlenbeck process, in relaxation times. The midpoint rule keeps the
@@ -55,12 +56,16 @@ def _time_unit(values: Values) -> float:
     return (values["theta"] / values["sigma"]) ** 2
 
 
+@functools.lru_cache(maxsize=1)
+def _sample(theta: float, sigma: float, seed: int) -> Floats:
+    return hitting_times(_PATHS, theta=theta, sigma=sigma, seed=seed).reshape(_BATCHES, -1)
+
+
 def _hitting_times(values: Values, seed: int) -> Floats:
-    times = hitting_times(_PATHS, theta=values["theta"], sigma=values["sigma"], seed=seed)
-    return times.reshape(_BATCHES, -1)
+    return _sample(values["theta"], values["sigma"], seed)
 
 
-def hitting_statistic(statistic: Callable[[Floats], Floats]) -> Measure:
+def hitting_statistic(statistic: Callable[[Floats], Any]) -> Measure:
     """Measures an unbiased `statistic` of a sample of hitting times."""
 
     def measure(values: Values, seed: int) -> Measurement:
