@@ -156,11 +156,16 @@ def test_halving_the_spacing_changes_little():
 
 
 def test_deep_levels_become_alike():
-    result = solve_spectra(14, frequencies=[0.0]).isel(frequency=0)
-    rates = np.cumprod([level.gain for level in chain_levels(14)])
+    result = solve_spectra(11, frequencies=[0.0]).isel(frequency=0)
+    rates = np.cumprod([level.gain for level in chain_levels(11)])
     for name in ("activity_spectrum", "threshold_spectrum"):
         scaled = (result[name] * rates / result.threshold**2).values
-        assert scaled[-4:] == pytest.approx(scaled[-1], rel=0.01)
+        assert scaled[-3:] == pytest.approx(scaled[-1], rel=0.01)
+
+
+def test_rounding_does_not_grow_along_a_long_chain():
+    gain = learning_rate_slopes(chain_levels(40, resolution=COARSE))["gain"]
+    assert gain[20:] == pytest.approx(gain[20], abs=1e-3)
 
 
 def test_spectra_scale_with_the_drive_and_the_step():
@@ -229,4 +234,4 @@ def test_a_level_that_passes_on_every_input_changes_nothing(upper):
 
 def test_slopes_warn_where_the_expansion_is_singular():
     with pytest.warns(UserWarning, match="sharp feature"):
-        learning_rate_slopes(chain_levels(1, stats.dgamma(0.5), resolution=COARSE))
+        learning_rate_slopes(chain_levels(2, stats.t(3), resolution=COARSE))

@@ -75,7 +75,7 @@ def threshold_feedback() -> Iterator[Step]:
         r"At a small learning rate the thresholds' deviations \(\delta\) are small. A step adds "
         r"the frozen chain's kicks \(\xi\), of spectrum \(D\), and their mean response "
         r"\(J\delta\). No level acts on a lower one. Two levels show the pattern.",
-        Eq(Symbol("delta'"), deviation + learning_rate * (kicks + matrix * deviation)),
+        Eq(Symbol(r"\delta'"), deviation + learning_rate * (kicks + matrix * deviation)),
     )
     response = formulas.threshold_filter(drift)
     yield shown(

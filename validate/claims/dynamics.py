@@ -111,7 +111,8 @@ def _bands(signal: str, slow: xarray.Dataset, fast: xarray.Dataset) -> _Bands:
     explanation=r"Here \(z = e^{-2\pi i\nu T_0}\), and \(K_z\) is the renewal kernel with each "
     r"input weighted by \(z\) to the power of the wait for it. Spectra are two-sided, per "
     "hertz, with a step of 5 ms. Each prediction, the paper's too, passes through the estimator's "
-    "window, block means and bands, so that leakage cannot enter the comparison.",
+    "window, block means and bands, so that leakage cannot enter the comparison. The block "
+    "means cause the small dip near 5 Hz.",
     addition=True,
     headline=True,
 )

@@ -62,7 +62,7 @@ def activity_spectrum(law: Law, largest: int) -> Any:
     last_input = (
         kernel({size: size * chance for size, chance in chances.items()}, largest) * visited
     )
-    cycle = sum(visited) * sum(law.values()).diff(z).subs(z, 1)
+    cycle = sum(visited) * sympy.diff(sum(law.values()), z).subs(z, 1)
     half = sympy.cancel(last_input.dot(shortfall(law, largest)) / cycle)
     return sympy.factor(sympy.cancel((half + half.subs(z, 1 / z)) / ((1 - z) * (1 - 1 / z))))
 

@@ -51,7 +51,7 @@ class Lattice:
         self.edges = np.concatenate([[0.0], middles, self.sizes[-1:]])
         self.inputs = np.diff(density.integral(self.edges))
         self._renewal = np.linalg.inv(np.eye(self.cells + 1) - self.kernel(self.inputs))
-        self.visits = self._renewal[:, 0]
+        self.visits: Masses = self._renewal[:, 0]
         self.arrivals = self.add(self.visits, self.inputs)
         self.kicks = self.sizes - self.arrivals @ self.sizes / self.arrivals.sum()
 

@@ -42,13 +42,19 @@ class Response:
     kicked: Sequence[_Perturbed]
 
 
+def _passed_up(source: Lattice, target: Lattice, arrivals: Floats, stored: Floats) -> Floats:
+    """The change of a level's pulses, as a change of the next level's inputs."""
+    change = target.received(source.fired(arrivals, stored), source)
+    # Its total is zero. Rounding in that total would otherwise double at every level.
+    return np.asarray(change - change.sum(axis=-1, keepdims=True) * target.inputs)
+
+
 def _inherited(lattices: Sequence[Lattice], below: Sequence[_Perturbed]) -> _Perturbed:
     """What the perturbed pulses of the last level in `below` do to the next level."""
     lattice = lattices[len(below)]
     inputs = np.zeros((len(lattices), len(lattice.sizes)))
     if below:
-        source = lattices[len(below) - 1]
-        inputs = lattice.received(source.fired(below[-1].arrivals, below[-1].stored), source)
+        inputs = _passed_up(lattices[len(below) - 1], lattice, below[-1].arrivals, below[-1].stored)
     arrivals = lattice.completed(lattice.add(lattice.visits, inputs))
     return _Perturbed(inputs, arrivals, lattice.kept(arrivals))
 
@@ -115,7 +121,7 @@ def first_order(response: Response) -> dict[str, Floats]:
         )
         stored = lattice.kept(arrivals) + captured
         if own + 1 < len(lattices):
-            inputs = lattices[own + 1].received(lattice.fired(arrivals, stored), lattice)
+            inputs = _passed_up(lattice, lattices[own + 1], arrivals, stored)
 
         # The mean kick in a cycle must vanish, and that fixes this level's mean deviation.
         lag += weighted.sum(axis=1) / cycle

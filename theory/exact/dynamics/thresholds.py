@@ -43,7 +43,8 @@ def learning_rate_slopes(levels: Sequence[Level]) -> dict[str, Floats]:
     if any(abs(level.imbalance("mean")) > 1e-5 for level in levels):
         raise ValueError("a learning rate needs every threshold to settle by the mean rule")
     coarse, fine = (first_order(linear_response(lay_out(levels, n * CELLS))) for n in (1, 2))
-    change = np.max([abs(fine[name] - coarse[name]) for name in fine if name != "rate"], axis=0)
+    # Small changes add up along the chain, so each level is judged by what it adds.
+    change = abs(np.diff([fine[name] - coarse[name] for name in fine], prepend=0)).max(axis=0)
     if change.max() > _UNSTEADY:
         warnings.warn(
             f"the first order in the learning rate is uncertain by {change.max():.2g} times that "

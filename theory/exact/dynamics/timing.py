@@ -116,7 +116,8 @@ def timings(
 ) -> list[Timing]:
     """The `Timing` of each level of a chain that gets one input a step."""
     rates = np.cumprod([lattice.level.gain for lattice in lattices])
-    log_sines = _SPACING * np.arange(math.floor(math.log(_FLAT * rates[-1] / 2) / _SPACING), 1)
+    lowest = math.floor(math.log(_FLAT * rates[-1] / 2) / _SPACING)
+    log_sines: Floats = _SPACING * np.arange(lowest, 1, dtype=float)
     angles = 2 * np.arcsin(np.exp(log_sines))
     difference = -np.expm1(-1j * angles)
     loss = np.outer(difference, lattices[0].inputs)
