@@ -121,9 +121,9 @@ def _numeric(evidence: Numeric, standard: Standard) -> Finding:
 @_weigh.register
 def _printed(evidence: Printed, standard: Standard) -> Finding:
     texts = [evidence.printed] if isinstance(evidence.printed, str) else list(evidence.printed)
+    last_digits = [f"1e{Decimal(text).as_tuple().exponent}" for text in texts]
     with mpmath.workdps(50):
-        predicted, reference = _precise(texts, evidence.reference)
-        allowed = [mpmath.mpf(10) ** Decimal(text).as_tuple().exponent for text in texts]
+        predicted, reference, allowed = _precise(texts, evidence.reference, last_digits)
         return _exact(evidence, standard, predicted, reference, allowed, "the last printed digit")
 
 

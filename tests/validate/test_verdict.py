@@ -42,7 +42,7 @@ def entry(*evidence, perturb=0.0, **details):
         (Numeric("", 3.14159265, mpmath.pi, digits=10), "refuted"),
         (Numeric("", np.nan, 1.0, digits=3), "inconclusive"),
         (Printed("", [".4565", "1.21756"], [0.45646, 1.217568]), "confirmed"),
-        (Printed("", "0.4565", 0.45639), "refuted"),
+        (Printed("", "0.4565", [0.45646, 0.45639]), "refuted"),
         (Simulation("", 1.0, measured(1.002, 0.001)), "confirmed"),
         (Simulation("", 1.0, measured(1.003, 0.001)), "refuted"),
         (Simulation("", 1.0, measured(1.003, 0.001), bias=0.001, bias_reason="step"), "confirmed"),
