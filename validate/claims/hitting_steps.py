@@ -15,7 +15,7 @@ from perfcasc.theory.hitting.series import hitting_series
 
 from ..evidence import Axis, Bound, Evidence, Numeric, Simulation, Symbolic
 from ..experiments.brownian import exit_statistics, one_sided_statistics
-from ..experiments.hitting import HURSTS, against_paths, estimate, passage_exponents
+from ..experiments.hitting import HURSTS, against_paths, confined_decay, estimate, passage_exponents
 from ..lab import Lab
 from ..statement import Correction, claim
 
@@ -38,7 +38,7 @@ def _integral(function: Any, start: float, stop: float) -> float:
     "hitting_time.fractional_tail",
     "For fractional Brownian motion the density of the hitting time has a power-law tail",
     statement=r"f(t) \sim t^{2-H}",
-    paper=["App. B 2"],
+    paper=["App. B 2", "Sec. V B"],
     explanation=r"As printed the density would grow with time, and at \(H = 1/2\) it contradicts "
     r"the \(t^{-3/2}\) of the sentence before. The simulation times a fractional walk's first step "
     "above its start, between 16 and 128 steps, so it tests the exponent only roughly.",
@@ -54,6 +54,22 @@ def fractional_tail(lab: Lab) -> Iterator[Evidence]:
     yield Symbolic("Against the Lévy law, at H = 1/2", half - 2 - power, corrected=True)
     measured = passage_exponents(lab)
     yield Simulation("Exponent", hursts - 2, measured, x=Axis("H", hursts), corrected=True)
+
+
+@claim(
+    "hitting_time.fractional_two_thresholds",
+    "Between two thresholds the tail stays exponential under fractional noise",
+    statement=r"P(\tau_{\pm\theta} > t) \sim e^{-\kappa t}",
+    paper=["Sec. V B"],
+    explanation="An exponential tail loses paths at a constant rate. The rate in steps 32 to 48 is "
+    "set against that in steps 16 to 32; any power law would give a ratio of 0.58. A finite range "
+    "of times can support such a limit only roughly.",
+    approximation=True,
+    expected="approximate",
+)
+def fractional_two_thresholds(lab: Lab) -> Iterator[Evidence]:
+    constant = np.ones(len(HURSTS))
+    yield Simulation("Later rate over earlier", constant, confined_decay(lab), x=Axis("H", HURSTS))
 
 
 @claim(

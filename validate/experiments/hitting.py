@@ -61,6 +61,13 @@ def free_sizes(lab: Lab) -> Estimate:
     return Estimate.from_batches(np.sqrt(FREE_TIMES[0]) * np.array(means), samples=_BATCHES * paths)
 
 
+def _fractional_walks(steps: int) -> list[NDArray[np.float64]]:
+    """For each of `HURSTS`, the matrix that turns white noise into a short fractional walk."""
+    lags = np.arange(steps)
+    covariances = [toeplitz(FractionalNoise(hurst).autocovariance(lags)) for hurst in HURSTS]
+    return [cholesky(matrix, lower=True).cumsum(axis=0) for matrix in covariances]
+
+
 @experiment
 def passage_exponents(lab: Lab) -> Estimate:
     """The power of time in the density of a fractional walk's first step above 0, at `HURSTS`.
@@ -68,9 +75,7 @@ def passage_exponents(lab: Lab) -> Estimate:
     It is the slope of the survival function from 16 to 128 steps on logarithmic axes, less 1.
     """
     rng, paths = stream(lab.seed), lab.size(1200)
-    lags = np.arange(_LATE)
-    covariances = [toeplitz(FractionalNoise(hurst).autocovariance(lags)) for hurst in HURSTS]
-    walks = np.array([cholesky(matrix, lower=True).cumsum(axis=0) for matrix in covariances])
+    walks = _fractional_walks(_LATE)
     early, late = np.empty((2, _BATCHES, len(HURSTS)))
     for batch in range(_BATCHES):
         noise = standard_normal(rng, _LATE * paths).reshape(_LATE, paths)
@@ -83,6 +88,26 @@ def passage_exponents(lab: Lab) -> Estimate:
         late,
         samples=_BATCHES * paths,
         statistic=lambda early, late: np.log(late / early) / np.log(_LATE / _EARLY) - 1,
+    )
+
+
+@experiment
+def confined_decay(lab: Lab) -> Estimate:
+    """The rate at which fractional walks leave an interval in steps 32-48, over that in 16-32.
+
+    Each threshold is the walk's standard deviation after 16 steps.
+    """
+    rng, paths, steps = stream(lab.seed), lab.size(4000), 3 * _EARLY
+    walks = np.array(_fractional_walks(steps)) / _EARLY ** np.array(HURSTS)[:, None, None]
+    inside = np.empty((3, _BATCHES, len(HURSTS)))
+    for batch in range(_BATCHES):
+        noise = standard_normal(rng, steps * paths).reshape(steps, paths)
+        kept = (np.abs(walks @ noise) < 1).reshape(len(HURSTS), 3, _EARLY, paths).all(axis=2)
+        inside[:, batch] = np.logical_and.accumulate(kept, axis=1).sum(axis=2).T
+    return Estimate.from_batches(
+        *inside,
+        samples=_BATCHES * paths,
+        statistic=lambda first, second, third: np.log(third / second) / np.log(second / first),
     )
 
 
