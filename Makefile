@@ -5,7 +5,7 @@ PACKAGES := base theory sim validate cli
 # Folders count too, so that removing a file reinstalls.
 SOURCES := $(shell find $(PACKAGES) -name __pycache__ -prune -o -print)
 
-.PHONY: report test lint bench calibrate errata install clean
+.PHONY: report test lint bench calibrate manual install clean
 
 report: install
 	$(BIN)/perfcasc validate --out report
@@ -24,8 +24,8 @@ bench: install
 calibrate: install
 	$(BIN)/python scripts/calibrate.py
 
-errata: install
-	$(BIN)/python scripts/errata.py
+manual: install
+	$(BIN)/python scripts/manual.py
 
 install: $(VENV)/install.stamp
 

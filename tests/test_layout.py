@@ -37,9 +37,7 @@ def test_theory_and_simulation_stay_independent(folder):
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_public_names_exist_and_are_documented(folder):
     package = importlib.import_module(f"perfcasc.{folder}")
-    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     assert package.__all__
     for name in package.__all__:
         assert callable(getattr(package, name)), name
         assert getattr(package, name).__doc__, name
-        assert f"{folder}.{name}" in reference

@@ -12,7 +12,7 @@ _INTRODUCTION = """\
 
 The statements of M. Martinez-Saito, *Discrete scaling and criticality in a chain of adaptive
 excitable integrators*, that do not hold as printed. Each command gathers the evidence again and
-writes it into a report. `make errata` makes this page from the claims.
+writes it into a report. `make manual` makes this page from the claims.
 """
 _SECTIONS = {
     "misprint": ("Misprints", "Each fails as printed, and holds after a small evident correction."),

@@ -2,12 +2,10 @@
 
 import importlib
 import re
-from pathlib import Path
 
 import numpy as np
 
 from perfcasc import validate
-from perfcasc.validate.errata import errata
 
 EQUATIONS = [
     f"Eq. {letter}{number}"
@@ -69,8 +67,3 @@ def test_no_simulated_prediction_survives_a_two_percent_change(whole_run):
     assert len(simulated) > 30
     verdicts = validate.run(only=simulated, perturb=0.02).verdicts
     assert [name for name in simulated if verdicts[name] != "refuted"] == []
-
-
-def test_the_errata_page_is_current():
-    page = Path(__file__).parents[2] / "docs" / "errata.md"
-    assert page.read_text(encoding="utf-8") == errata(validate.paper_claims()), "run `make errata`"
