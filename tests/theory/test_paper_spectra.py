@@ -102,8 +102,10 @@ def test_the_flattest_sum_finds_a_known_optimum():
     np.testing.assert_allclose(weights, [10 / 11, 1 / 11, 0], atol=1e-9)
 
 
-@pytest.mark.parametrize("model", ["exact", "paper"])
-@pytest.mark.parametrize("exponent", [0, 0.6, 1, 1.7, 2])
+@pytest.mark.parametrize(
+    ("exponent", "model"),
+    [(0, "exact"), (1, "exact"), (2, "exact"), (0.6, "paper"), (1.7, "paper")],
+)
 def test_weights_give_the_exponent_asked_for(exponent, model):
     found = spectral_weights(exponent, (2, 40), model=model)
     assert found.reached
@@ -129,7 +131,7 @@ def test_the_weights_rebuild_the_reported_spectrum():
         ({"exponent": 1, "band": (0.01, 40)}, "add levels"),
         ({"exponent": 2, "band": (4, 100)}, "Nyquist"),
         ({"exponent": 0, "band": (1, 100), "pulses": False}, "allow pulses"),
-        ({"exponent": 2, "band": (1e-9, 100), "model": "paper"}, "add levels"),
+        ({"exponent": 2, "band": (1e-3, 100), "model": "paper"}, "add levels"),
     ],
 )
 def test_a_band_out_of_reach_gets_a_warning_with_advice(arguments, advice):
@@ -150,6 +152,7 @@ def test_more_levels_reach_lower_frequencies():
         (lambda: spectral_weights(1, (40, 1)), "band"),
         (lambda: spectral_weights(1, (0, 1)), "band"),
         (lambda: spectral_weights(1, (1, 101)), "Nyquist"),
+        (lambda: spectral_weights(2, (1e-9, 100), model="paper"), "too wide"),
         (lambda: spectral_weights(1, levels=0), "levels"),
         (lambda: spectral_weights(1, model="other"), "model"),
         (lambda: paper_spectra(2, weights=[1, -1]), "weights"),

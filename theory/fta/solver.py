@@ -31,6 +31,10 @@ class FtaSolution(LevelStatistics):
     pulse_factor: float
     residual: float
 
+    def _repr_markdown_(self) -> str:
+        heading = f"Fixed threshold approximation at $H = {self.hurst:g}$"
+        return f"{heading}, residual {float(self.residual):.1g}\n\n{super()._repr_markdown_()}"
+
 
 def solve_fta(hurst: float = 0.5, *, digits: int | None = None, warn: bool = True) -> FtaSolution:
     """Solve the paper's fixed threshold approximation (FTA), a heuristic for a deep level.
@@ -43,7 +47,8 @@ def solve_fta(hurst: float = 0.5, *, digits: int | None = None, warn: bool = Tru
     Args:
         hurst: the Hurst exponent H of the drive, above 0 and at most 1. With `digits`, a float is
             read as the decimal that it prints as; a Fraction or an mpmath number is exact.
-        digits: return mpmath numbers that are good to this many digits, in place of floats.
+        digits: return mpmath numbers that are good to this many digits, in place of floats. Show
+            them with `mpmath.nstr(value, digits)`.
         warn: whether to warn where the approximation is known to be poor.
     """
     exponent = real("hurst", hurst, above=0, at_most=1)

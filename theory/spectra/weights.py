@@ -66,7 +66,7 @@ def flattest_sum(curves: Floats) -> Floats:
     if not found.success:
         raise ValueError("the band is too wide for any weights to be found; narrow it")
     weights: Floats = np.maximum(found.x[:-1], 0) / size
-    return weights / weights.sum()
+    return weights / float(weights.sum())
 
 
 def fitted_exponent(frequency: Floats, spectrum: Floats) -> float:

@@ -117,7 +117,7 @@ def activity_transform(lab: Lab) -> Iterator[Evidence]:
     yield Symbolic("Eq. C13 is the derived form", printed - formulas.brownian_activity_spectrum())
     bands = activity_bands(lab)
     unreduced = bands.paper / (1 - frozen_theory()["gain"][:, None]) ** 2
-    value, error = bands.simulated.value / unreduced, bands.simulated.error / unreduced
+    value, error = (np.divide(x, unreduced) for x in (bands.simulated.value, bands.simulated.error))
     ratio = replace(bands.simulated, value=value, error=error)
     yield Bound("Simulated over Eq. C13: all levels and bands", ratio, upper=1)
 

@@ -11,7 +11,7 @@ from scipy import optimize, special
 
 from perfcasc.theory.spectra import formulas, lorentzians
 from perfcasc.theory.spectra.chain import level_parameters
-from perfcasc.theory.spectra.lorentzians import STEP
+from perfcasc.theory.spectra.lorentzians import STEP, Floats
 
 from ..evidence import Axis, Bound, Derived, Evidence, Printed, Simulation, Symbolic
 from ..experiments import coherence
@@ -55,10 +55,13 @@ def ar1(lab: Lab) -> Iterator[Evidence]:
     slopes, later = covariance[1:] / covariance[0], Axis("lag", memory.lags[1:])
     yield Simulation("Slope of the conditional mean", slopes, memory.slope[1:], x=later)
     run = coherence.memoryless_spectrum(lab, rate)
-    spectrum = functools.partial(lorentzians.threshold_spectrum, step=1, model="ar1", **process)
+
+    def spectrum(cycles: Floats) -> Floats:
+        return lorentzians.threshold_spectrum(cycles[None], step=1, model="ar1", **process)
+
     yield Simulation(
         "Spectrum, through the estimator's window",
-        as_estimated(lambda cycles: spectrum(cycles)[None], run.threshold_frequency)[0],
+        as_estimated(spectrum, run.threshold_frequency)[0],
         measure(run, "threshold_spectrum")[0],
         x=Axis("frequency (cycles per step)", run.threshold_frequency.values, log=True),
         log=True,
@@ -155,7 +158,7 @@ def threshold(lab: Lab) -> Iterator[Evidence]:
             log=True,
             beside={"Linear response": bands.exact[row]},
         )
-    chosen = [0, np.argmin(abs(bands.hertz - 8)), -1]
+    chosen = [0, int(np.argmin(abs(bands.hertz - 8))), -1]
     names = [f"level {level}, {f:.2g} Hz" for level in LEVEL.values for f in bands.hertz[chosen]]
     yield Simulation(
         "Every level, in three bands",
