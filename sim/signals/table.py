@@ -1,5 +1,6 @@
 """Signals in text tables: where the header and the samples are, and which column is meant."""
 
+import io
 import re
 import warnings
 from collections import Counter
@@ -52,8 +53,25 @@ def read_table(path: Path, column: str | None) -> NDArray[np.float64]:
         return column_values(((line, cell) for cell in _trimmed(only)), usual_mark)
     index = _column(layout, column)
     first = layout.body[0].line
+    table = _plain_table(content, first, mark) if usual_mark == "." else None
+    if table is not None and index < table.shape[1]:
+        return table[:, index].copy()
     body = text.rows((pair for pair in text.lines(content) if pair[0] >= first), mark)
     return column_values(_cells(body, layout, index, mark), usual_mark)
+
+
+def _plain_table(content: str, first: int, mark: str) -> NDArray[np.float64] | None:
+    """A quick way to read from line `first` on, if there are only full rows of plain numbers."""
+    body = content.split("\n", first - 1)[-1].rstrip()
+    if re.search(rf"[^-+.0-9eE \n{re.escape(mark)}]", body):
+        return None
+    try:
+        delimiter = None if mark == SPACE else mark
+        table = np.loadtxt(io.BytesIO(body.encode()), delimiter=delimiter, ndmin=2)
+    except ValueError:
+        return None
+    whole = len(table) == body.count("\n") + 1 and np.isfinite(table).all()
+    return table if whole else None
 
 
 def _commas_mark_decimals(content: str, sample: list[tuple[int, str]], column: str | None) -> bool:

@@ -50,6 +50,7 @@ def test_each_quantity_confirms_an_independent_formula(quantity, without_sympy):
     assert statuses(outcome) == {"numeric": "agrees", "simulation": "agrees"}
     assert outcome.verdict == "confirmed"
     assert outcome.counterexample is None
+    assert "not proved" in str(outcome)
 
 
 def test_a_series_is_proved_term_by_term():

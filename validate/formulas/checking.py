@@ -71,8 +71,10 @@ def check_formula(
     rounded = any(_significant_digits(node) >= ROUNDED_FROM for node in walk(tree))
     digits = ROUNDED_DIGITS if rounded else DIGITS
 
-    pairs = _pairs(evaluate, Evaluator(reference, np.inf), points(target.symbols, fixed))
-    evidence = [_numeric(target, pairs, digits), _simulated(target, evaluate, fixed, lab)]
+    # The range in which an approximation holds has a meaning only if one symbol varies.
+    held = {s.name: s.typical for s in target.symbols[:-1]} | fixed if approximate else {}
+    pairs = _pairs(evaluate, Evaluator(reference, np.inf), points(target.symbols, held or fixed))
+    evidence = [_numeric(target, pairs, digits, held), _simulated(target, evaluate, fixed, lab)]
     claim = Claim(target.name, target.meaning, lambda _: evidence, approximation=bool(approximate))
     findings: list[Finding] = judge(claim, evidence, claims=_RARER)["evidence"]
     wrong = [pair for pair in pairs if pair.error > 10.0**-digits]
@@ -145,13 +147,14 @@ def _pairs(formula: Evaluator, reference: Evaluator, places: list[Point]) -> lis
     return pairs
 
 
-def _numeric(target: Quantity, pairs: list[_Pair], digits: int) -> Numeric:
+def _numeric(target: Quantity, pairs: list[_Pair], digits: int, held: Point) -> Numeric:
     along = target.symbols[-1]
     pairs = [pair for pair in pairs if not mpmath.isnan(pair.value)]
     label = along.name + (f" / ({along.unit_name})" if along.unit_name else "")
     places = [pair.point[along.name] / along.unit(pair.point) for pair in pairs]
     return Numeric(
-        f"{len(pairs)} points, with {label} from {places[0]:.2g} to {places[-1]:.3g}",
+        f"{len(pairs)} points, with {label} from {places[0]:.2g} to {places[-1]:.4g}"
+        + (f" at {spelt(held)}" if held else ""),
         [pair.value for pair in pairs],
         [pair.truth for pair in pairs],
         digits,

@@ -59,6 +59,8 @@ class FormulaCheck:
         lines = [
             (found["method"], f"{found['label']}. {found['summary']}") for found in self.evidence
         ]
+        if self.verdict == "confirmed" and lines[0][0] != "symbolic":
+            lines.insert(0, ("symbolic", "Not decided, so the formula is checked but not proved."))
         if self.assumed:
             lines.insert(0, ("assuming", spelt(self.assumed)))
         if self.counterexample:

@@ -91,6 +91,8 @@ def _weigh(residual: Any) -> Finding:
         if parts is None or not reduces_to_zero(parts):
             return {"status": "weak"}
         residual = parts
+    elif residual.has(sympy.exp):
+        residual = residual.rewrite(sympy.exp)
     return assess(Symbolic("Difference from the exact formula", residual), Standard(FALSE_ALARM))
 
 
