@@ -1,0 +1,119 @@
+"""Figs. 6, 18 and 19: coherence and phase between pairs of signals."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..experiments.figures import PAIRED_LEVELS, chain_spectra
+from ..lab import Lab
+from .sheet import BLACK, BLUE, EXACT, RED, SIMULATED, Drawing, key, legend, logarithmic, panels
+from .spectra import FREQUENCY, exact_spectra
+
+# A phase with a larger standard error, in radians, is not drawn.
+_PHASE_ERROR = 0.25
+_PHASE = {**SIMULATED, "marker": "^", "markersize": 3.2}
+_LOWEST, _HIGHEST = 0.01, 130
+_METHOD = (
+    f"A phase is left out where its standard error exceeds {_PHASE_ERROR} rad. Estimated as in "
+    "Fig. 3."
+)
+
+
+def _cells(figure: Figure, rows: str, columns: str) -> Iterator[tuple[Axes, int, int]]:
+    """Each panel, framed and labelled, with the levels of its row and column."""
+    pairs = itertools.product(PAIRED_LEVELS, repeat=2)
+    for axes, (row, column) in zip(figure.axes, pairs, strict=True):
+        logarithmic(axes, "x")
+        axes.set(xlim=(_LOWEST, _HIGHEST), xticks=[0.01, 1, 100])
+        axes.tick_params(labelbottom=row == PAIRED_LEVELS[-1])
+        if row == PAIRED_LEVELS[-1]:
+            axes.set_xlabel(FREQUENCY)
+        if row == PAIRED_LEVELS[0]:
+            axes.set_title(f"{columns}, level {column}", y=1)
+        if column == PAIRED_LEVELS[-1]:
+            place = {"transform": axes.transAxes, "rotation": -90, "va": "center"}
+            axes.text(1.06, 0.5, f"{rows}, level {row}", place)
+        yield axes, row, column
+
+
+def _pair(lab: Lab, first: str, second: str) -> xr.Dataset:
+    run = chain_spectra(lab)[["cross_coherence", "cross_phase", "cross_phase_se"]]
+    return run.sel(cross_first=first, cross_second=second, frequency=slice(_LOWEST, None))
+
+
+def _coherence(axes: Axes, pair: xr.Dataset) -> None:
+    axes.plot(pair.frequency.values, pair.cross_coherence.values, color=BLUE, **SIMULATED)
+
+
+def _phase(axes: Axes, pair: xr.Dataset) -> None:
+    """The phase over pi, with the paper's sign: positive where the second signal lags."""
+    known = pair.cross_phase_se.values < _PHASE_ERROR
+    lag = -pair.cross_phase.values[known] / np.pi
+    axes.plot(pair.frequency.values[known], lag, color=RED, **_PHASE)
+    axes.set(ylim=(-1.1, 1.1), yticks=[-1, 0, 1])
+
+
+def pulses_and_activities(lab: Lab) -> Drawing:
+    """Fig. 6."""
+    figure, _ = panels(6.4, 4, 4, right=0.4, top=0.6, hspace=0.15, wspace=0.15)
+    for axes, row, column in _cells(figure, "pulse", "activity"):
+        pair = _pair(lab, f"pulse_{row}", f"activity_{column}")
+        _coherence(axes, pair)
+        _phase(axes, pair)
+        axes.tick_params(labelleft=column == 1)
+        axes.set_ylabel("coherence, phase/π" if column == 1 else "")
+    phase = key("phase (π rad), positive where the activity lags", RED, **_PHASE)
+    legend(figure, [key("squared coherence", BLUE, **SIMULATED), phase])
+    return Drawing(
+        figure,
+        "Squared coherence and phase between the pulses (rows) and the stored activities (columns) "
+        "of levels 1, 3, 5 and 7. Above the diagonal the pulse comes from a lower level than the "
+        f"activity. {_METHOD}",
+    )
+
+
+def _among_levels(lab: Lab, signal: str) -> Drawing:
+    run, exact = chain_spectra(lab).sel(frequency=slice(_LOWEST, None)), exact_spectra()
+    figure, _ = panels(6.4, 4, 4, right=0.4, top=0.6, hspace=0.18, wspace=0.55)
+    for axes, row, column in _cells(figure, signal, signal):
+        if row == column:
+            for source, style in ((run, SIMULATED), (exact, EXACT)):
+                values = source[f"{signal}_spectrum"].sel(level=row).values
+                axes.plot(source.frequency.values, values, color=BLACK, **style)
+            logarithmic(axes, "y", ticks=5)
+            axes.set_ylim((1e-3, 1e-2) if signal == "pulse" else (1e-4, 100))
+            label = "density (sd²/Hz)"
+        elif row < column:
+            _phase(axes, _pair(lab, f"{signal}_{row}", f"{signal}_{column}"))
+            label = "phase (π rad)"
+        else:
+            _coherence(axes, _pair(lab, f"{signal}_{row}", f"{signal}_{column}"))
+            axes.set(ylim=(-0.05, 1.05), yticks=[0, 0.5, 1])
+            label = "coherence"
+        axes.set_ylabel(label, fontsize=8, labelpad=2)
+    keys = [
+        key("squared coherence", BLUE, **SIMULATED),
+        key("phase, positive where the higher level lags", RED, **_PHASE),
+        key("simulated spectrum", **SIMULATED),
+        key("exact spectrum", **EXACT),
+    ]
+    legend(figure, keys)
+    return Drawing(
+        figure,
+        f"The {signal} at levels 1, 3, 5 and 7: two-sided spectra on the diagonal, the phase "
+        f"between two levels above it, and their squared coherence below it. {_METHOD}",
+    )
+
+
+def pulses(lab: Lab) -> Drawing:
+    """Fig. 18."""
+    return _among_levels(lab, "pulse")
+
+
+def activities(lab: Lab) -> Drawing:
+    """Fig. 19."""
+    return _among_levels(lab, "activity")

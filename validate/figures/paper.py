@@ -1,0 +1,97 @@
+"""The paper's figures, redrawn from their captions with new simulations."""
+
+import base64
+import io
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from perfcasc.base.arguments import count
+
+from ..lab import Lab
+from . import avalanches, coherence, levels, loop, sign_bias, spectra, traces, transitions
+from .sheet import WIDTH, Drawing
+from .style import styled
+
+FIGURES: dict[int, tuple[str, Callable[[Lab], Drawing]]] = {
+    1: ("Pulses and activities in time", traces.signals),
+    2: ("Densities at each level", levels.densities),
+    3: ("Spectra of the thresholds", spectra.thresholds),
+    4: ("Spectra of the pulses", spectra.pulses),
+    5: ("Spectra of the activities", spectra.activities),
+    6: ("Coherence of pulses with activities", coherence.pulses_and_activities),
+    7: ("Sizes of pulses and avalanches", avalanches.sizes),
+    8: ("Statistics of each level", levels.statistics),
+    9: ("Densities in the loop", loop.densities),
+    10: ("Transitions in the loop", transitions.conditional),
+    11: ("The loop against the fixed threshold approximation", loop.estimates),
+    12: ("Densities under a sign bias", sign_bias.histograms),
+    13: ("Sign bias and pool size", sign_bias.pool_sizes),
+    14: ("Energies in time", traces.energies),
+    15: ("Spectra of the energies", spectra.energies),
+    16: ("Densities of the energies", avalanches.energies),
+    18: ("Coherence among pulses", coherence.pulses),
+    19: ("Coherence among activities", coherence.activities),
+    20: ("Joint densities in the loop", transitions.joint),
+    21: ("A trajectory of the loop's averages", loop.trajectory),
+    22: ("Sign bias and learning rate", sign_bias.learning_rates),
+}
+_RECORDINGS = 17
+_REPORT_PIXELS = 1000
+
+
+def checked_number(number: object) -> int:
+    """`number` as that of a figure that can be drawn."""
+    whole = count("a figure's number", number)
+    if whole not in FIGURES:
+        cause = "shows other people's recordings" if whole == _RECORDINGS else "does not exist"
+        raise ValueError(f"Fig. {whole} {cause}; choose from 1-16 and 18-22")
+    return whole
+
+
+def draw(number: int, lab: Lab) -> Drawing:
+    """Fig. `number` and its caption. Figures drawn with one `lab` share its simulations."""
+    with styled():
+        return FIGURES[checked_number(number)][1](lab)
+
+
+def figure(number: int, *, seed: int = 0, preset: str = "default") -> Figure:
+    """Redraw the paper's Fig. `number` (1-16, 18-22), with theory over a new simulation.
+
+    The result is a matplotlib figure that pyplot does not know of: a notebook shows it, and its
+    `savefig` writes it. `preset="thorough"` takes ten times the samples. See docs/figures.md.
+    """
+    return draw(number, Lab(seed, preset)).figure
+
+
+def report_figures(
+    lab: Lab, progress: Callable[[int, int], None] | None = None
+) -> list[dict[str, Any]]:
+    """Every figure's `number`, `title`, `caption` and `png`, a small image in base64."""
+    entries = []
+    for number, (title, _) in FIGURES.items():
+        drawn = draw(number, lab)
+        png = base64.b64encode(_small_png(drawn.figure)).decode("ascii")
+        entries.append({"number": number, "title": title, "caption": drawn.caption, "png": png})
+        if progress:
+            progress(len(entries), len(FIGURES))
+    return entries
+
+
+def _small_png(drawn: Figure) -> bytes:
+    drawn.set_dpi(_REPORT_PIXELS / WIDTH)
+    with styled():
+        pixels, size = FigureCanvasAgg(drawn).print_to_buffer()  # type: ignore[no-untyped-call]
+    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    indexed = image.quantize(255, Image.Quantize.FASTOCTREE)
+    # Quantising averages the background with its neighbours, which would leave it slightly grey.
+    palette = np.reshape(indexed.getpalette() or [], (-1, 3))
+    palette[palette.min(axis=1) >= 250] = 255
+    indexed.putpalette(palette.ravel().tolist())
+    file = io.BytesIO()
+    indexed.save(file, "png")
+    return file.getvalue()

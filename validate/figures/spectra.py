@@ -1,0 +1,143 @@
+"""Figs. 3, 4, 5 and 15: power spectra of the chain."""
+
+import functools
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from perfcasc.theory.exact.dynamics.datasets import solve_spectra
+from perfcasc.theory.spectra.chain import paper_spectra
+from perfcasc.theory.spectra.lorentzians import STEP
+
+from ..experiments.figures import CROSSOVER, LEVELS, chain_spectra
+from ..lab import Lab
+from .sheet import (
+    APPROXIMATE,
+    BLACK,
+    EXACT,
+    GUIDE,
+    LEVEL_COLOURS,
+    SIMULATED,
+    Drawing,
+    key,
+    legend,
+    level_keys,
+    logarithmic,
+    panels,
+    scientific,
+)
+
+FREQUENCY = "frequency (Hz)"
+DENSITY = "spectral density (input sd²/Hz)"
+_HERTZ = np.geomspace(1e-3, 0.5 / STEP, 81)
+_SUM = {**SIMULATED, "marker": "s", "markersize": 3}
+_SIMULATED_KEYS = (("simulation", SIMULATED), ("simulation, sum of the levels", _SUM))
+
+
+@functools.cache
+def exact_spectra() -> xr.Dataset:
+    """The exact spectra over the frequencies that the figures show."""
+    return solve_spectra(LEVELS, frequencies=_HERTZ)
+
+
+def _simulated(axes: Axes, run: xr.Dataset, signal: str) -> None:
+    for values, colour in zip(run[f"{signal}_spectrum"].values, LEVEL_COLOURS, strict=True):
+        axes.plot(run.frequency.values, values, color=colour, **SIMULATED)
+    axes.plot(run.frequency.values, run[f"{signal}_total_spectrum"].values, color=BLACK, **_SUM)
+    logarithmic(axes)
+    axes.set(xlabel=FREQUENCY, xlim=(_HERTZ[0], 1.1 * _HERTZ[-1]))
+
+
+def _against_theory(lab: Lab, signal: str, equation: str, exact_label: str) -> Drawing:
+    """The spectra of `signal` beside the simulation's ratio to each prediction."""
+    run, name = chain_spectra(lab), f"{signal}_spectrum"
+    figure, (main,) = panels(5.0, right=3.35, top=0.6)
+    grid = figure.add_gridspec(2, left=0.68, right=0.975, bottom=0.11, top=0.88, hspace=0.12)
+    _simulated(main, run, signal)
+    main.set_ylabel(DENSITY)
+    predictions = (
+        (exact_spectra(), EXACT, "theory"),
+        (paper_spectra(LEVELS, frequencies=_HERTZ), APPROXIMATE, equation),
+    )
+    for place, (predicted, style, label) in enumerate(predictions):
+        ratios = figure.add_subplot(grid[place])
+        rows = zip(predicted[name].values, run[name].values, LEVEL_COLOURS, strict=True)
+        for curve, measured, colour in rows:
+            main.plot(_HERTZ, curve, color=colour, **style)
+            at = np.interp(np.log(run.frequency.values), np.log(_HERTZ), np.log(curve))
+            ratios.plot(run.frequency.values, measured / np.exp(at), color=colour, **SIMULATED)
+        ratios.axhline(1, color=BLACK, **style)
+        logarithmic(ratios, "x")
+        ratios.set(xlim=main.get_xlim(), ylim=(0, 3.2), ylabel=f"simulation / {label}")
+        ratios.set_xlabel(FREQUENCY if place else "")
+        ratios.tick_params(labelbottom=bool(place))
+    kinds = (*_SIMULATED_KEYS, (exact_label, EXACT), (f"the paper's {equation}", APPROXIMATE))
+    legend(figure, level_keys(), [key(label, **style) for label, style in kinds])
+    caption = (
+        f"Left: the two-sided spectrum of each level's {signal}, and that of their sum. Right: the "
+        f"simulation over the {exact_label}, and over {equation}."
+    )
+    return Drawing(figure, caption)
+
+
+def thresholds(lab: Lab) -> Drawing:
+    """Fig. 3."""
+    figure, caption = _against_theory(lab, "threshold", "Eq. 8", "leading-order theory")
+    run = chain_spectra(lab)
+    return Drawing(
+        figure,
+        f"{caption} The theory is exact as the learning rate goes to zero; here that is 0.01. "
+        "The estimates are Welch's, with Hann windows that overlap by half (the paper has Hamming "
+        f"windows), averaged over 8 bands a decade. Below {CROSSOVER} Hz they come from "
+        rf"{scientific(run.slow_steps)} steps, and above it from {scientific(run.fast_steps)}; "
+        rf"the paper uses \(9 \times 10^6\) throughout. The lowest bands hold the fewest samples.",
+    )
+
+
+def activities(lab: Lab) -> Drawing:
+    """Fig. 5."""
+    figure, caption = _against_theory(lab, "activity", "Eq. 9", "exact theory")
+    return Drawing(
+        figure, f"{caption} The theory is for frozen thresholds. Estimated as in Fig. 3."
+    )
+
+
+def pulses(lab: Lab) -> Drawing:
+    """Fig. 4."""
+    figure, (axes,) = panels(4.2)
+    _simulated(axes, chain_spectra(lab), "pulse")
+    flat = exact_spectra().pulse_spectrum.values[0]
+    axes.plot(_HERTZ, flat, color=BLACK, **EXACT)
+    axes.plot(_HERTZ, LEVELS**2 * flat, color=BLACK, **GUIDE)
+    axes.plot(_HERTZ, LEVELS * flat, color=BLACK, **APPROXIMATE)
+    axes.set(ylabel=DENSITY, ylim=(1e-3, 1))
+    kinds = (
+        *_SIMULATED_KEYS,
+        ("exact, each level", EXACT),
+        ("sum if coherent", GUIDE),
+        ("sum if independent", APPROXIMATE),
+    )
+    legend(figure, level_keys(), [key(label, **style) for label, style in kinds])
+    return Drawing(
+        figure,
+        "Every level's pulses have the input's flat two-sided spectrum, 0.005 per hertz, so the "
+        "seven sets of points lie on one another. At low frequencies all levels carry the same "
+        "signal, and their sum has 49 times that power. Independent levels would give 7 times. "
+        "Estimated as in Fig. 3.",
+    )
+
+
+def energies(lab: Lab) -> Drawing:
+    """Fig. 15."""
+    figure, both = panels(4.2, 1, 2, top=0.75, wspace=0.18)
+    for axes, signal, title in zip(both, ("pulse", "activity"), ("pulse", "stored"), strict=True):
+        _simulated(axes, chain_spectra(lab), f"{signal}_energy")
+        axes.set_title(f"{title} energy")
+    both[0].set_ylabel("spectral density (input sd⁴/Hz)")
+    legend(figure, level_keys(), [key(label, **style) for label, style in _SIMULATED_KEYS])
+    return Drawing(
+        figure,
+        "Two-sided spectra of the energies of Fig. 14 and of their sums over the levels, without "
+        "the peak that the mean puts at zero frequency. Estimated as in Fig. 3.",
+    )
