@@ -86,10 +86,13 @@ def threshold_ar1() -> Iterator[Step]:
 
 @derivation("threshold-lorentzian", "The threshold's Lorentzian", ["Eq. 8", "Eq. C3", "Eq. C4"])
 def threshold_lorentzian() -> Iterator[Step]:
-    noise = sympy.sqrt(formulas.noise_variance()) * Symbol("dW")
+    noise = sympy.sqrt(formulas.noise_variance()) * Symbol("dW", commutative=False)
     yield premise(
         "The continuous form of Eq. C1, with time counted in inputs to the unit.",
-        Eq(Symbol(r"d\theta"), -learning_rate * (threshold - _mean) * Symbol("dt") + noise),
+        Eq(
+            Symbol(r"d\theta"),
+            -learning_rate * (threshold - _mean) * Symbol("dt", commutative=False) + noise,
+        ),
     )
     covariance = formulas.ou_covariance()
     yield shown(

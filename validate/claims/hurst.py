@@ -46,7 +46,7 @@ def _rescaled(lab: Lab, hurst: float, levels: Any) -> Estimate:
 @claim(
     "hurst.diffusion",
     "Under fractional noise the summed input spreads with the anomalous exponent 2H",
-    statement=r"\Big\langle\Big(\sum_{i=1}^t I_i\Big)^2\Big\rangle = t^{\alpha}, \quad \alpha = 2H",
+    statement=r"\langle(I_1 + \dots + I_t)^2\rangle = t^{\alpha}, \quad \alpha = 2H",
     paper=["Sec. V B"],
     explanation="This defines the Hurst exponent. It also checks the noise that drives the other "
     "claims on this topic.",
@@ -157,15 +157,11 @@ def closure(lab: Lab) -> Iterator[Evidence]:
 @claim(
     "hurst.equations",
     "The four heuristic equations carry over to fractional noise",
-    statement=lambda: (
-        r"\begin{gathered}"
-        + r"\\".join(sympy.latex(equation) for equation in equations.hurst_system())
-        + r"\end{gathered}"
-    ),
+    statement=lambda: r", \quad ".join(map(sympy.latex, equations.hurst_system())),
     paper=["Eq. 42", "Eq. 43", "Eq. 44", "Eq. 45"],
     explanation="Each is tested alone, on levels 5 and 6 of a chain under fractional Gaussian "
-    "noise, in units of the root mean square pulse. All are close at H = 1/2, and each drifts away "
-    "from it.",
+    "noise, in units of the root mean square pulse. All are close at H = 1/2, and the first three "
+    "drift steadily away from it.",
     approximation=True,
     expected="approximate",
 )

@@ -73,7 +73,7 @@ def pulses(lab: Lab) -> Iterator[Evidence]:
     "spectrum.pulse_coherence",
     "At low frequencies, the pulses of different levels are coherent and in phase",
     statement=r"|S_{\varepsilon_i,\varepsilon_j}|^2 / (S_{\varepsilon_i} S_{\varepsilon_j}) \to 1, "
-    r"\quad \arg S_{\varepsilon_i,\varepsilon_j} \to 0 \quad (\nu \to 0)",
+    r"\quad \mathrm{arg}\,S_{\varepsilon_i,\varepsilon_j} \to 0 \quad (\nu \to 0)",
     paper=["Sec. III B", "App. C", "Fig. 18"],
     explanation="Over a long time every level passes on the same signed sum of inputs. The test "
     "is in the band around 0.04 Hz, well below the firing rate of level 7.",
@@ -153,7 +153,7 @@ def activity_sum(lab: Lab) -> Iterator[Evidence]:
 @claim(
     "spectrum.pulse_activity",
     "Activity lags the pulses of lower levels, and leads those of its own and higher levels",
-    statement=r"\operatorname{sign} \arg S_{\varepsilon_m, a_n} = \operatorname{sign}(n - m - "
+    statement=r"\operatorname{sign} \mathrm{arg}\,S_{\varepsilon_m, a_n} = \operatorname{sign}(n - m - "
     r"\tfrac12)",
     paper=["Sec. III B", "Fig. 6"],
     explanation="The sign is the paper's, positive where the activity lags. It is tested at about "
