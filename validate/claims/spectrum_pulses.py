@@ -153,8 +153,8 @@ def activity_sum(lab: Lab) -> Iterator[Evidence]:
 @claim(
     "spectrum.pulse_activity",
     "Activity lags the pulses of lower levels, and leads those of its own and higher levels",
-    statement=r"\operatorname{sign} \mathrm{arg}\,S_{\varepsilon_m, a_n} = \operatorname{sign}(n - m - "
-    r"\tfrac12)",
+    statement=r"\operatorname{sign} \mathrm{arg}\,S_{\varepsilon_m, a_n} = "
+    r"\operatorname{sign}(n - m - \tfrac12)",
     paper=["Sec. III B", "Fig. 6"],
     explanation="The sign is the paper's, positive where the activity lags. It is tested at about "
     "7 Hz, where every pair has some coherence and no phase has wrapped around.",
