@@ -124,7 +124,8 @@ def _printed(evidence: Printed, standard: Standard) -> Finding:
     last_digits = [f"1e{Decimal(text).as_tuple().exponent}" for text in texts]
     with mpmath.workdps(50):
         predicted, reference, allowed = _precise(texts, evidence.reference, last_digits)
-        return _exact(evidence, standard, predicted, reference, allowed, "the last printed digit")
+        found = _exact(evidence, standard, predicted, reference, allowed, "the last printed digit")
+    return found | {"printed": True}
 
 
 def _precise(*lists: Any) -> list[list[Any]]:

@@ -45,14 +45,18 @@ def topics(claims: list[Entry]) -> dict[str, list[Entry]]:
 
 
 def headlines(claims: list[Entry]) -> dict[str, list[Entry]]:
-    """For each verdict, the claims that open the report."""
+    """The claims that open the report, by verdict; sound additions stand apart, under "added"."""
     ordered = [entry for entries in topics(claims).values() for entry in entries]
-    chosen = {}
-    for verdict in VERDICTS:
-        entries = [entry for entry in ordered if entry["verdict"] == verdict]
-        marked = [entry for entry in entries if entry["headline"]]
-        chosen[verdict] = marked or entries[:_SHOWN_WITHOUT_HEADLINES]
-    return {verdict: entries for verdict, entries in chosen.items() if entries}
+    groups: dict[str, list[Entry]] = {name: [] for name in (*VERDICTS, "added")}
+    for entry in ordered:
+        added = entry["addition"] and entry["verdict"] in ("confirmed", "approximate")
+        groups["added" if added else entry["verdict"]].append(entry)
+    return {
+        name: [entry for entry in entries if entry["headline"]]
+        or entries[:_SHOWN_WITHOUT_HEADLINES]
+        for name, entries in groups.items()
+        if entries
+    }
 
 
 def reading_order(place: str) -> tuple[Any, ...]:

@@ -45,9 +45,14 @@ def tabulate(finding: dict[str, Any]) -> dict[str, Any] | None:
     predicted, bars = finding.get("predicted"), finding.get("printed_error")
     digits = 6 if "estimate" in finding else 10
     if predicted and bars:
-        columns["printed"] = list(map(with_error, predicted, bars))
+        columns["printed"] = [
+            number(value) + (f" ± {number(bar)}" if bar else "")
+            for value, bar in zip(predicted, bars, strict=True)
+        ]
     elif predicted:
-        columns["predicted"] = [number(value, digits) for value in predicted]
+        columns["printed" if finding.get("printed") else "predicted"] = [
+            number(value, digits) for value in predicted
+        ]
     for side in ("lower", "upper"):
         if any(value is not None for value in finding.get(side, [])):
             columns[f"{side} bound"] = list(map(number, finding[side]))

@@ -3,6 +3,7 @@
 import functools
 import html
 import re
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
@@ -18,25 +19,42 @@ _ATTRIBUTES = re.compile(
 )
 _BRACKETS = set("()[]{}|⟨⟩‖/")
 _RELATIONS = set("=≈≠<>≤≥→∼∝≡⇒⟹")
+_OPENING, _CLOSING, _SIGNS = set("([{⟨"), set(")]}⟩"), set("−±∓")
+_TALL = {"mfrac", "mtable", "munder", "munderover", "msubsup"}
+_TIGHT = {"lspace": "0", "rspace": "0"}
+# Commands that latex2mathml passes through in some positions.
+_MISSED = {r"\arg": "arg", r"\langle": "⟨", r"\rangle": "⟩"}
 _FUNCTION = re.compile(r"[A-Za-z]{2,}")
 
 
 def _text(element: Element) -> str:
-    return html.unescape(element.text or "")
+    text = html.unescape(element.text or "")
+    return _MISSED.get(text, text)
 
 
-def _markup(element: Element) -> str:
+def _row(elements: Sequence[Element]) -> str:
+    """Elements side by side. The spacing that TeX infers from neighbours is made explicit."""
+    tall = any(inner.tag in _TALL for element in elements for inner in element.iter())
+    before = ["(", *map(_text, elements)]
+    return "".join(_markup(one, last, tall) for one, last in zip(elements, before, strict=False))
+
+
+def _markup(element: Element, before: str, tall: bool) -> str:
     known = _TAGS.fullmatch(element.tag) or _SCRIPTS.fullmatch(element.tag)
     tag, text = element.tag if known else "mrow", _text(element)
     kept = {name: value for name, value in element.items() if _ATTRIBUTES.fullmatch(name)}
-    if text in _BRACKETS and tag in ("mo", "mi") and "stretchy" not in kept:
-        tag, kept = "mo", {"stretchy": "false", "lspace": "0", "rspace": "0"}
-    elif tag == "mi" and text in _RELATIONS | {"±", "∓", "·", "×"}:
-        tag = "mo"
-    elif tag in ("mi", "mo") and _FUNCTION.fullmatch(text):
-        tag, kept = "mo", {"lspace": "0.17em", "rspace": "0.1em"}
+    if tag in ("mo", "mi"):
+        if text in _BRACKETS:
+            grows = "minsize" in kept or (tall and kept.get("stretchy") == "true")
+            tag, kept = "mo", kept | _TIGHT | {"stretchy": str(grows).lower()}
+        elif text in _SIGNS and before in _OPENING | _RELATIONS | {","}:
+            tag, kept = "mo", _TIGHT
+        elif text in _RELATIONS | _SIGNS | {"·", "×"}:
+            tag = "mo"
+        elif _FUNCTION.fullmatch(text):
+            tag, kept = "mo", {"lspace": "0.17em", "rspace": "0.1em"}
     attributes = "".join(f' {name}="{escape(value)}"' for name, value in kept.items())
-    return f"<{tag}{attributes}>{escape(text)}{''.join(map(_markup, element))}</{tag}>"
+    return f"<{tag}{attributes}>{escape(text)}{_row(list(element))}</{tag}>"
 
 
 def _pieces(row: Element) -> list[list[Element]]:
@@ -45,7 +63,7 @@ def _pieces(row: Element) -> list[list[Element]]:
     depth = 0
     for element in row:
         text = _text(element)
-        depth += (text in ("(", "[", "{", "⟨")) - (text in (")", "]", "}", "⟩"))
+        depth += (text in _OPENING) - (text in _CLOSING)
         if text in _RELATIONS and depth <= 0 and len(pieces[-1]) > 3:
             pieces.append([])
         pieces[-1].append(element)
@@ -64,7 +82,7 @@ def formula(latex: str, display: bool = True) -> Markup:
     opening = '<math displaystyle="true">' if display else "<math>"
     pieces = _pieces(row) if display else [list(row)]
     # The empty identifier keeps the space before a relation that opens a piece.
-    rows = (f"{opening}<mi></mi>{''.join(map(_markup, piece))}</math>" for piece in pieces)
+    rows = (f"{opening}<mi></mi>{_row(piece)}</math>" for piece in pieces)
     return Markup("<wbr>".join(rows))
 
 
