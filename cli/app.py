@@ -12,6 +12,7 @@ import typer
 
 from .check import check
 from .derive import derive
+from .figures import figures
 from .options import command_group
 from .predict import predict
 from .show import show
@@ -23,7 +24,7 @@ app = command_group(
     "Derivations, predictions and validation reports for the perfusive cascade.\n\n"
     "Exit status: 0 done; 1 a verdict is not the expected one, or a formula fails; 2 bad input."
 )
-for command in (validate, derive, check, sweep, show):
+for command in (validate, derive, check, figures, sweep, show):
     app.command()(command)
 app.add_typer(predict, name="predict")
 app.add_typer(simulate, name="simulate")

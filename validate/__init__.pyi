@@ -7,6 +7,7 @@ from .evidence import Numeric as Numeric
 from .evidence import Printed as Printed
 from .evidence import Simulation as Simulation
 from .evidence import Symbolic as Symbolic
+from .figures.paper import figure as figure
 from .figures.results import plot_result as plot_result
 from .formulas.checking import check_formula as check_formula
 from .formulas.quantities import formula_quantities as formula_quantities

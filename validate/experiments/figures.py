@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from perfcasc.sim.chain.distributions import Histogram
 from perfcasc.sim.chain.observer import Observer
-from perfcasc.sim.chain.runs import DEFAULT_STEPS, run_chain
+from perfcasc.sim.chain.runs import run_chain
 from perfcasc.sim.chain.spectra import CrossSpectrum, Spectrum
 from perfcasc.sim.loop.runs import run_loop
 from perfcasc.theory.spectra.lorentzians import STEP
@@ -51,7 +51,7 @@ def chain_sizes(lab: Lab) -> xr.Dataset:
         ),
     ]
     return run_chain(
-        lab.size(DEFAULT_STEPS),
+        lab.size(4e6),
         observe=observers,
         seed=lab.seed,
         workers=1,
@@ -80,9 +80,9 @@ def _spectra(seed: int, steps: int, **welch: Any) -> xr.Dataset:
 @experiment
 def chain_spectra(lab: Lab) -> xr.Dataset:
     """Spectra from 1.5 mHz to 100 Hz, joined from a long coarse run and a short fine one."""
-    steps = {"slow_steps": lab.size(DEFAULT_STEPS), "fast_steps": lab.size(1e6)}
+    steps = {"slow_steps": lab.size(6e6), "fast_steps": lab.size(5e5)}
     slow = _spectra(lab.seed, steps["slow_steps"], segment=8192, decimation=32)
-    fast = _spectra(lab.seed + 1, steps["fast_steps"], segment=4096)
+    fast = _spectra(lab.seed + 1, steps["fast_steps"], segment=2048)
     parts = [slow.sel(frequency=slice(CROSSOVER)), fast.sel(frequency=slice(CROSSOVER, None))]
     return xr.concat(parts, "frequency").assign_attrs(steps)
 
@@ -94,7 +94,7 @@ def _loop(seed: int, steps: int, **options: Any) -> xr.Dataset:
 @experiment
 def loop_densities(lab: Lab) -> xr.Dataset:
     """The loop with the delta rule, with its densities and transitions."""
-    return _loop(lab.seed, lab.size(4e6), pool=POOL, burn_in=20 * POOL, bins=200, transitions=True)
+    return _loop(lab.seed, lab.size(3e6), pool=POOL, burn_in=15 * POOL, bins=200, transitions=True)
 
 
 @experiment
@@ -106,7 +106,7 @@ def pool_averages(lab: Lab, rule: str) -> xr.Dataset:
 
 
 def _wandering(seed: int, rule: str) -> xr.Dataset:
-    run = _loop(seed, 21 * POOL, pool=POOL, rule=rule, burn_in=20 * POOL, record=True)
+    run = _loop(seed, 16 * POOL, pool=POOL, rule=rule, burn_in=15 * POOL, record=True)
     pulse, activity = run.pulse_trace.values, run.activity_trace.values
 
     def average(values: NDArray[Any]) -> Floats:
@@ -130,9 +130,7 @@ def _wandering(seed: int, rule: str) -> xr.Dataset:
 def pool_rule_loop(lab: Lab, same_sign: float, pool: int) -> xr.Dataset:
     """The loop with Eq. 36 and its densities, after 50 laps of the pool or 5 million iterations."""
     options = {"same_sign": same_sign, "pool": pool, "burn_in": min(50 * pool, 5_000_000)}
-    # The length is that of the default preset for large pools, whose blobs sharpen as they run.
-    steps = lab.size(2e5) if pool < POOL else 500_000
-    return _loop(lab.seed, steps, rule="pool", bins=200 * (pool == POOL), **options)
+    return _loop(lab.seed, lab.size(2e5), rule="pool", bins=200 * (pool == POOL), **options)
 
 
 @experiment

@@ -20,11 +20,11 @@ from .sheet import (
     SIMULATED,
     Drawing,
     Style,
+    chain_length,
     key,
     legend,
     logarithmic,
     panels,
-    scientific,
 )
 
 _ONE_LEVEL: Style = {"color": "#b8b8b8", "linewidth": 0.8, "zorder": 1}
@@ -95,7 +95,7 @@ def sizes(lab: Lab) -> Drawing:
         "Left: the sizes of all pulses of seven levels, each level weighted by its rate. Right: "
         "their sum within a step; steps without a pulse count toward the total. Lines are fitted "
         "by least squares on logarithmic bins, from level 1's mean pulse to level 7's (left) or to "
-        f"the sum of all seven (right), in {scientific(run.attrs['steps'])} steps. The paper "
+        f"the sum of all seven (right), in {chain_length(run.steps)}. The paper "
         r"finds \(-2.90\) and \(-1.77\). In a deep chain both slopes tend to \(-3\).",
     )
 
@@ -126,6 +126,5 @@ def energies(lab: Lab) -> Drawing:
         "levels' activities are weighted equally, and zeros count toward the total. The pulses' "
         "fits run from level 1's mean energy to level 7's, or to the sum of all seven; the "
         r"activities' run from 0.01 to 100. The paper finds \(-1.95\) and \(-1.64\) for the "
-        r"pulses, and \(-0.83\) and \(-0.29\) for the activities. The stored energy is far from a "
-        "power law, so its slope depends on the bins.",
+        r"pulses, and \(-0.83\) and \(-0.29\) for the activities.",
     )

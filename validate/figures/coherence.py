@@ -59,13 +59,13 @@ def _phase(axes: Axes, pair: xr.Dataset) -> None:
 
 def pulses_and_activities(lab: Lab) -> Drawing:
     """Fig. 6."""
-    figure, _ = panels(6.4, 4, 4, right=0.4, top=0.6, hspace=0.15, wspace=0.15)
+    figure, _ = panels(6.4, 4, 4, right=0.4, top=0.6, hspace=0.15, wspace=0.25)
     for axes, row, column in _cells(figure, "pulse", "activity"):
         pair = _pair(lab, f"pulse_{row}", f"activity_{column}")
         _coherence(axes, pair)
         _phase(axes, pair)
         axes.tick_params(labelleft=column == 1)
-        axes.set_ylabel("coherence, phase/π" if column == 1 else "")
+        axes.set_ylabel("coherence,\nphase (π rad)" if column == 1 else "")
     phase = key("phase (π rad), positive where the activity lags", RED, **_PHASE)
     legend(figure, [key("squared coherence", BLUE, **SIMULATED), phase])
     return Drawing(
@@ -76,9 +76,10 @@ def pulses_and_activities(lab: Lab) -> Drawing:
     )
 
 
-def _among_levels(lab: Lab, signal: str) -> Drawing:
+def _among_levels(lab: Lab, signal: str, most: float) -> Drawing:
+    """The pairs of levels of `signal`, with coherences on a scale that ends at `most`."""
     run, exact = chain_spectra(lab).sel(frequency=slice(_LOWEST, None)), exact_spectra()
-    figure, _ = panels(6.4, 4, 4, right=0.4, top=0.6, hspace=0.18, wspace=0.55)
+    figure, _ = panels(6.4, 4, 4, right=0.4, top=0.6, hspace=0.18, wspace=0.6)
     for axes, row, column in _cells(figure, signal, signal):
         if row == column:
             for source, style in ((run, SIMULATED), (exact, EXACT)):
@@ -92,7 +93,7 @@ def _among_levels(lab: Lab, signal: str) -> Drawing:
             label = "phase (π rad)"
         else:
             _coherence(axes, _pair(lab, f"{signal}_{row}", f"{signal}_{column}"))
-            axes.set(ylim=(-0.05, 1.05), yticks=[0, 0.5, 1])
+            axes.set(ylim=(-0.05 * most, 1.05 * most), yticks=[0, most / 2, most])
             label = "coherence"
         axes.set_ylabel(label, fontsize=8, labelpad=2)
     keys = [
@@ -105,15 +106,16 @@ def _among_levels(lab: Lab, signal: str) -> Drawing:
     return Drawing(
         figure,
         f"The {signal} at levels 1, 3, 5 and 7: two-sided spectra on the diagonal, the phase "
-        f"between two levels above it, and their squared coherence below it. {_METHOD}",
+        f"between two levels above it, and their squared coherence below it, on a scale that "
+        f"ends at {most:g}. {_METHOD}",
     )
 
 
 def pulses(lab: Lab) -> Drawing:
     """Fig. 18."""
-    return _among_levels(lab, "pulse")
+    return _among_levels(lab, "pulse", 1)
 
 
 def activities(lab: Lab) -> Drawing:
     """Fig. 19."""
-    return _among_levels(lab, "activity")
+    return _among_levels(lab, "activity", 0.2)

@@ -26,10 +26,10 @@ from .sheet import (
     SKY,
     STATISTICS,
     Drawing,
+    chain_length,
     key,
     legend,
     panels,
-    scientific,
 )
 
 # The threshold's narrow density is divided by this to fit beside the others.
@@ -54,14 +54,14 @@ def _level_densities(axes: Axes, run: xr.Dataset, exact: Level) -> None:
         seen = density > 1e-3 * density.max()
         axes.plot(run[f"{name}_size"].values[seen], density[seen], color=colour, **SIMULATED)
     below = np.linspace(0, exact.threshold, 300)[:-1]
-    above = np.linspace(exact.threshold, 3.6 * threshold, 500)[1:]
+    above = np.linspace(exact.threshold, 3 * threshold, 500)[1:]
     axes.plot(below, exact.activity_density(below) / (1 - exact.gain), color=BLACK, **EXACT)
     axes.plot(above, exact.pulse_density(above), color=BLACK, **EXACT)
 
     shares = run.pulse_density.values * (run.pulse_size_high - run.pulse_size_low).values
     fit = fit_pareto(run.pulse_size.values, threshold, counts=shares)
     tail = above[above > threshold]
-    axes.plot(tail, fit.distribution.pdf(tail), color=RED, **APPROXIMATE)
+    axes.plot(tail, fit.distribution.pdf(tail), color=PINK, **APPROXIMATE)
     axes.axvline(threshold, color=GREY, **GUIDE)
     axes.set(xlim=(0, above[-1]), ylim=(0, None))
 
@@ -80,7 +80,7 @@ def densities(lab: Lab) -> Drawing:
         panel.text(0.98, 0.95, name, transform=panel.transAxes, ha="right", va="top")
         panel.set_ylabel("" if level % 2 else "density (1/input sd)")
         panel.set_xlabel("size (input sd)" if level >= LEVELS - 1 else "")
-        panel.locator_params(nbins=5)
+        panel.locator_params(nbins=5, steps=[1, 2, 5, 10])
     figure.align_ylabels(axes[::2])
     simulated = [
         key("non-zero activity", BLUE, **SIMULATED),
@@ -89,15 +89,15 @@ def densities(lab: Lab) -> Drawing:
     ]
     lines = [
         key("exact, frozen thresholds", **EXACT),
-        key("generalised Pareto fit", RED, **APPROXIMATE),
+        key("generalised Pareto fit", PINK, **APPROXIMATE),
         key("mean threshold", GREY, **GUIDE),
     ]
     legend(figure, simulated, lines)
     return Drawing(
         figure,
-        f"Densities of absolute values in {scientific(run.attrs['steps'])} steps (points). The "
-        "paper draws the positive half of the signed densities, which is half as high. The exact "
-        "densities jump at each threshold and at the thresholds below it; at a learning rate of "
+        f"Densities of absolute values in {chain_length(run.steps)}, as points. The "
+        "paper shows the positive half of each signed density instead. The exact "
+        "densities jump at a level's own threshold and at the one below it; at a learning rate of "
         "0.01 the thresholds jitter, which rounds the jumps. The generalised Pareto law is a "
         "maximum-likelihood fit to the pulses above the mean threshold.",
     )
@@ -136,7 +136,7 @@ def statistics(lab: Lab) -> Drawing:
     return Drawing(
         figure,
         "Top: each level's gain, and its sizes in units of its own root mean square pulse, from "
-        f"{scientific(run.attrs['steps'])} steps. Bottom: the same over the fixed threshold "
+        f"{chain_length(run.steps)}. Bottom: the same over the fixed threshold "
         "approximation (Eqs. 26-29). Standard errors come from batch means, and most are smaller "
         "than the markers. The levels zigzag toward the exact limit, which is close to the "
         "approximation but not equal to it.",

@@ -1,7 +1,5 @@
 """Figs. 9, 11 and 21: the rescaled loop without a sign bias."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.patches import Patch
 
@@ -32,6 +30,7 @@ from .sheet import (
     page,
     panels,
     scientific,
+    solid_axes,
 )
 
 _SIGNALS = {
@@ -55,7 +54,7 @@ def densities(lab: Lab) -> Drawing:
         style = {**SIMULATED, "marker": marker, "markersize": 3.2}
         style["markeredgewidth"] = 0.7 * (marker == "x")
         if signal == "threshold":
-            values = values / THRESHOLD_SHRINK
+            values, style = values / THRESHOLD_SHRINK, style | APPROXIMATE
         else:
             exact = limit.density(limit.state(), signal, fine)
             axes.plot(fine, np.where(exact > 0, exact, np.nan), color=colour, **EXACT)
@@ -114,8 +113,9 @@ def estimates(lab: Lab) -> Drawing:
         figure,
         f"The loop's statistics over its last {scientific(POOL)} iterations, which is one pool, "
         f"as they vary along {scientific(run.sizes['time'] * STRIDE)} iterations. Each is divided "
-        "by the fixed threshold approximation. Under both rules they centre on the exact limit, so "
-        "the offsets from 1 are errors of the approximation and not of the simulation.",
+        "by the fixed threshold approximation. They lie around the exact limit, so the "
+        "offsets from 1 are mainly the approximation's errors. The delta rule adds a small shift "
+        "from its learning rate.",
     )
 
 
@@ -127,10 +127,10 @@ def trajectory(lab: Lab) -> Drawing:
     path = np.array([run[name].values / fta[name] for name in names])
     ends = np.array([[1, exact[name] / fta[name]] for name in names])
     everything = np.hstack([path, ends])
-    margin = 0.15 * np.ptp(everything, axis=1)
+    margin = 0.25 * np.ptp(everything, axis=1)
     low, high = everything.min(axis=1) - margin, everything.max(axis=1) + margin
     figure, grid = page(6.0, top=0.3, left=0.2, right=0.6)
-    axes: Any = figure.add_subplot(grid[0], projection="3d", computed_zorder=False)
+    axes = solid_axes(figure, grid[0].get_position(figure))
     marks: list[Style] = [{"color": BLACK, **_DOT, "markersize": 7}, {"color": RED, **_EXACT_MARK}]
     for flat, wall in enumerate((low[0], high[1], low[2])):
         on_wall = np.arange(3)[:, None] == flat

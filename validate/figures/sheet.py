@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,6 +17,9 @@ from matplotlib.gridspec import GridSpec
 from matplotlib.layout_engine import PlaceHolderLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.transforms import Bbox
+
+from perfcasc.sim.chain.runs import DEFAULT_STEPS
 
 from .style import COLOURS, level_colours
 
@@ -25,8 +29,8 @@ GREY = "#8c8c8c"
 LEVEL_COLOURS = level_colours(7)
 
 Style = dict[str, Any]
-SIMULATED: Style = {"linestyle": "none", "marker": "o", "markersize": 2.6, "markeredgewidth": 0}
-EXACT: Style = {"linewidth": 1.0}
+SIMULATED: Style = {"linestyle": "none", "marker": "o", "markersize": 3, "markeredgewidth": 0}
+EXACT: Style = {"linewidth": 0.8}
 APPROXIMATE: Style = {"linewidth": 1.0, "linestyle": (0, (4, 2))}
 GUIDE: Style = {"linewidth": 0.9, "linestyle": (0, (1, 2))}
 
@@ -83,6 +87,15 @@ def panels(
     return figure, [figure.add_subplot(grid[place]) for place in range(rows * columns)]
 
 
+def solid_axes(figure: Figure, box: Bbox) -> Any:
+    """Three-dimensional axes with faint walls, which draw their artists in the order given."""
+    with matplotlib.rc_context({"grid.color": "#e0e0e0", "grid.linewidth": 0.5}):
+        axes: Any = figure.add_axes(box.bounds, projection="3d", computed_zorder=False)
+    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+        axis.pane.set(fill=False, edgecolor="#b0b0b0")
+    return axes
+
+
 def power_of_ten(value: float, _: object = None) -> str:
     """A power of ten as plain text."""
     return "10" + str(round(math.log10(value))).translate(_RAISED)
@@ -120,6 +133,11 @@ def legend(figure: Figure, *rows: Sequence[Artist]) -> None:
             columnspacing=1.5,
             handletextpad=0.6,
         )
+
+
+def chain_length(steps: int) -> str:
+    """A run's length for a caption, beside the paper's."""
+    return f"{scientific(steps)} steps (the paper has {scientific(DEFAULT_STEPS)})"
 
 
 def scientific(number: float) -> str:

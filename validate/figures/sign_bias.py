@@ -34,10 +34,10 @@ from .sheet import (
 )
 
 _PANELS = (0.1, 0.3, 0.5, 0.7, 0.74, 0.9)
-_SOLVED = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.66, 0.7, 0.72)
+_SOLVED = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.72)
 _SIMULATED = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.74, 0.8, 0.9, 1.0)
 # The largest pool is slow to settle, so it takes the places that the next largest leaves.
-_POOLS = {1000: _SIMULATED, 10_000: _SIMULATED, POOL: _PANELS, 2 * POOL: (0.4, 0.6, 0.8)}
+_POOLS = {1000: _SIMULATED, 10_000: _SIMULATED, POOL: _PANELS, 2 * POOL: (0.4, 0.8)}
 _LEARNING_RATES = (0.1, 0.01, 0.001, 0.0002)
 _MARKS = ((ORANGE, "s", 7), (GREEN, "D", 5), (BLUE, "o", 4), (RED, "x", 4))
 _BIAS = (
@@ -145,7 +145,7 @@ def pool_sizes(lab: Lab) -> Drawing:
         figure,
         f"The loop with the threshold of Eq. 36, for four sizes of pool. {_BIAS} {_CURVES} The two "
         "largest pools are run at fewer biases than in the paper. Each run first discards 50 laps "
-        "of its pool, or 25 of the largest, which at 0.74 need not complete the collapse.",
+        "of its pool, or 25 of the largest.",
     )
 
 
@@ -161,5 +161,5 @@ def learning_rates(lab: Lab) -> Drawing:
         f"As Fig. 13, with the delta rule (Eq. 34) at four learning rates. {_BIAS} Each point is "
         f"{scientific(run.attrs['steps'])} iterations with a pool of {run.attrs['pool']:,}, "
         f"smaller than the paper's {scientific(POOL)}. The exact curves are the limit of a small "
-        "learning rate.",
+        "learning rate. The largest rate delays the collapse to beyond 0.8.",
     )

@@ -49,8 +49,8 @@ def _simulated(axes: Axes, run: xr.Dataset, signal: str) -> None:
     axes.set(xlabel=FREQUENCY, xlim=(_HERTZ[0], 1.1 * _HERTZ[-1]))
 
 
-def _against_theory(lab: Lab, signal: str, equation: str, exact_label: str) -> Drawing:
-    """The spectra of `signal` beside the simulation's ratio to each prediction."""
+def _against_theory(lab: Lab, signal: str, equation: str, exact_label: str, most: float) -> Drawing:
+    """The spectra of `signal` beside the simulation's ratio to each prediction, up to `most`."""
     run, name = chain_spectra(lab), f"{signal}_spectrum"
     figure, (main,) = panels(5.0, right=3.35, top=0.6)
     grid = figure.add_gridspec(2, left=0.68, right=0.975, bottom=0.11, top=0.88, hspace=0.12)
@@ -69,7 +69,7 @@ def _against_theory(lab: Lab, signal: str, equation: str, exact_label: str) -> D
             ratios.plot(run.frequency.values, measured / np.exp(at), color=colour, **SIMULATED)
         ratios.axhline(1, color=BLACK, **style)
         logarithmic(ratios, "x")
-        ratios.set(xlim=main.get_xlim(), ylim=(0, 3.2), ylabel=f"simulation / {label}")
+        ratios.set(xlim=main.get_xlim(), ylim=(0, most), ylabel=f"simulation / {label}")
         ratios.set_xlabel(FREQUENCY if place else "")
         ratios.tick_params(labelbottom=bool(place))
     kinds = (*_SIMULATED_KEYS, (exact_label, EXACT), (f"the paper's {equation}", APPROXIMATE))
@@ -83,7 +83,7 @@ def _against_theory(lab: Lab, signal: str, equation: str, exact_label: str) -> D
 
 def thresholds(lab: Lab) -> Drawing:
     """Fig. 3."""
-    figure, caption = _against_theory(lab, "threshold", "Eq. 8", "leading-order theory")
+    figure, caption = _against_theory(lab, "threshold", "Eq. 8", "leading-order theory", 3.5)
     run = chain_spectra(lab)
     return Drawing(
         figure,
@@ -97,7 +97,7 @@ def thresholds(lab: Lab) -> Drawing:
 
 def activities(lab: Lab) -> Drawing:
     """Fig. 5."""
-    figure, caption = _against_theory(lab, "activity", "Eq. 9", "exact theory")
+    figure, caption = _against_theory(lab, "activity", "Eq. 9", "exact theory", 2)
     return Drawing(
         figure, f"{caption} The theory is for frozen thresholds. Estimated as in Fig. 3."
     )
@@ -105,8 +105,10 @@ def activities(lab: Lab) -> Drawing:
 
 def pulses(lab: Lab) -> Drawing:
     """Fig. 4."""
-    figure, (axes,) = panels(4.2)
+    figure, (axes,) = panels(4.2, top=0.65)
     _simulated(axes, chain_spectra(lab), "pulse")
+    for level, points in enumerate(axes.lines[:LEVELS]):
+        points.set(markersize=9 - level)  # so that no level hides another
     flat = exact_spectra().pulse_spectrum.values[0]
     axes.plot(_HERTZ, flat, color=BLACK, **EXACT)
     axes.plot(_HERTZ, LEVELS**2 * flat, color=BLACK, **GUIDE)
@@ -122,7 +124,7 @@ def pulses(lab: Lab) -> Drawing:
     return Drawing(
         figure,
         "Every level's pulses have the input's flat two-sided spectrum, 0.005 per hertz, so the "
-        "seven sets of points lie on one another. At low frequencies all levels carry the same "
+        "seven sets of points, which shrink with the level, lie on one another. At low frequencies all levels carry the same "
         "signal, and their sum has 49 times that power. Independent levels would give 7 times. "
         "Estimated as in Fig. 3.",
     )

@@ -14,7 +14,7 @@ _SPANS = (2000, 200)
 
 def _time_series(lab: Lab, power: int, labels: tuple[str, str, str]) -> Figure:
     run = chain_traces(lab)
-    figure, axes = panels(6.2, 3, 2, top=0.75, hspace=0.12, wspace=0.13)
+    figure, axes = panels(6.2, 3, 2, top=0.75, hspace=0.12, wspace=0.16)
     for column, steps in enumerate(_SPANS):
         top, middle, bottom = axes[column::2]
         time = np.arange(steps) * STEP
@@ -29,6 +29,7 @@ def _time_series(lab: Lab, power: int, labels: tuple[str, str, str]) -> Figure:
         bottom.step(time, abs(activities).sum(axis=0), where="post", color=BLACK, linewidth=width)
         for panel, label in zip((top, middle, bottom), labels, strict=True):
             panel.set(xlim=(0, steps * STEP), ylabel="" if column else label)
+            panel.locator_params(nbins=5, steps=[1, 2, 5, 10])
             panel.tick_params(labelbottom=panel is bottom)
         top.set_title(f"{steps} steps")
         bottom.set_xlabel("time (s)")

@@ -7,11 +7,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
+from scipy import ndimage
 
 from ..experiments.figures import Floats, loop_densities
 from ..lab import Lab
 from . import limit
-from .sheet import BLUE, EXACT, GREEN, PINK, RED, SIMULATED, Drawing, key, legend, page
+from .sheet import BLUE, EXACT, GREEN, PINK, RED, SIMULATED, Drawing, key, legend, page, solid_axes
 
 _PAIRS = (
     ("activity", "activity"),
@@ -29,8 +30,9 @@ _MOMENTS = {
 }
 # A current value with a lower density has too few samples for a conditional law.
 _RARE = 2e-3
-_COLOURS = "viridis"
-_LAYOUT: dict[str, Any] = {"left": 0.6, "right": 0.9, "wspace": 0.42}
+_COLOURS = "YlGnBu"
+_HIGHEST = {"transition": 1.2, "joint": 0.6}
+_LAYOUT: dict[str, Any] = {"left": 0.6, "right": 0.75, "wspace": 0.46}
 
 
 def _continuous(run: xr.Dataset, kind: str, source: str, target: str) -> xr.DataArray:
@@ -52,38 +54,46 @@ def _common(pair: xr.Dataset) -> Any:
     return pair.joint_density.integrate("next").values > _RARE
 
 
+def _surface(axes: Any, density: xr.DataArray, top: float) -> None:
+    """A density up to the height `top`, smoothed so that a coarse mesh can follow it."""
+    smooth = density.copy(data=ndimage.gaussian_filter(np.minimum(density.values, top), 1))
+    coarse = smooth[::2, ::2]
+    mesh = np.meshgrid(coarse.current, coarse.next, indexing="ij")
+    colours = {"cmap": _COLOURS, "vmin": 0, "vmax": top, "antialiased": False, "linewidth": 0}
+    axes.plot_surface(*mesh, coarse.values, rstride=1, cstride=1, **colours)
+    axes.view_init(45, -60)
+    axes.set(zlim=(0, top), zticks=[])
+    axes.set_box_aspect((1, 1, 0.5))
+    for name, axis in (("current", axes.xaxis), ("next", axes.yaxis)):
+        reach = int(coarse[name].max())
+        axis.set_ticks([-reach, 0, reach])
+    axes.tick_params(labelsize=7, pad=-3)
+
+
 def _maps(figure: Figure, grid: GridSpec, run: xr.Dataset, kind: str, label: str) -> None:
     """Surfaces in the first row and contours in the second, on one scale of colours."""
-    densities = [_continuous(run, kind, *pair) for pair in _PAIRS]
-    top = np.ceil(10 * max(np.quantile(density, 0.99) for density in densities)) / 10
-    for column, ((source, target), density) in enumerate(zip(_PAIRS, densities, strict=True)):
-        current, following = np.meshgrid(density.current, density.next, indexing="ij")
-        cell = grid[0, column].get_position(figure).padded(0.018)
-        surface: Any = figure.add_axes(cell.bounds, projection="3d")
-        colours = {"cmap": _COLOURS, "vmin": 0, "vmax": top}
-        surface.plot_surface(
-            current, following, density.values, rcount=28, ccount=28, antialiased=False, **colours
-        )
-        surface.view_init(40, -65)
-        surface.locator_params(nbins=3)
-        surface.tick_params(labelsize=7, pad=-3)
-        surface.set_xlabel(source, labelpad=-8, fontsize=8)
-        surface.set_ylabel(_NEXT[target], labelpad=-8, fontsize=8)
-        surface.set_zticks([])
-        joint = "and" if kind == "joint" else "given"
-        surface.set_title(f"{_NEXT[target]} {joint} {source}", y=1.02)
+    top = _HIGHEST[kind]
+    for column, (source, target) in enumerate(_PAIRS):
+        density = _continuous(run, kind, source, target)
+        cell = grid[0, column].get_position(figure)
+        solid = solid_axes(figure, cell.padded(0.02).translated(-0.025, 0))
+        _surface(solid, density, top)
+        solid.set_xlabel(source, labelpad=-8, fontsize=8)
+        solid.set_ylabel(_NEXT[target], labelpad=-8, fontsize=8)
+        link = "and" if kind == "joint" else "given"
+        solid.set_title(f"{_NEXT[target]}\n{link} {source}", y=0.97)
 
         axes = figure.add_subplot(grid[1, column])
-        steps = np.linspace(0, top, 11)
+        steps = np.linspace(0, top, 13)
         filled = axes.contourf(
-            current, following, density.values, steps, cmap=_COLOURS, extend="max"
+            density.current, density.next, density.values.T, steps, cmap=_COLOURS, extend="max"
         )
-        axes.set_xlabel(f"{source} ({limit.UNIT})")
-        axes.set_ylabel(f"{_NEXT[target]} ({limit.UNIT})", labelpad=1)
+        axes.set_xlabel(f"{source} ({limit.UNIT})", fontsize=8)
+        axes.set_ylabel(f"{_NEXT[target]} ({limit.UNIT})", labelpad=1, fontsize=8)
         axes.locator_params(nbins=4, integer=True)
     box = axes.get_position()
     bar = figure.add_axes((box.x1 + 0.015, box.y0, 0.014, box.height))
-    figure.colorbar(filled, cax=bar, label=label)
+    figure.colorbar(filled, cax=bar, ticks=steps[::4]).set_label(label, fontsize=8)
 
 
 def _moments(axes: Axes, run: xr.Dataset, source: str, target: str) -> None:
@@ -100,16 +110,17 @@ def _moments(axes: Axes, run: xr.Dataset, source: str, target: str) -> None:
         measured = chances @ function(pair.next.values) - small * (name == "chance of zero")
         axes.plot(current, measured, color=colour, **SIMULATED | {"marker": marker})
         axes.plot(fine, function(values) @ weights, color=colour, **EXACT | {"linewidth": 0.7})
-    axes.set(xlabel=f"{source} ({limit.UNIT})", xlim=(-_REACH[source], _REACH[source]))
-    axes.set_ylabel(f"moments of {_NEXT[target]}", labelpad=1)
+    axes.set_xlim(-_REACH[source], _REACH[source])
+    axes.set_xlabel(f"{source} ({limit.UNIT})", fontsize=8)
+    axes.set_ylabel(f"moments of {_NEXT[target]}", labelpad=1, fontsize=8)
     axes.locator_params("x", nbins=4, integer=True)
-    axes.locator_params("y", nbins=4)
+    axes.locator_params("y", nbins=4, steps=[1, 2, 5, 10])
 
 
 def conditional(lab: Lab) -> Drawing:
     """Fig. 10."""
     run = loop_densities(lab)
-    figure, grid = page(6.9, 3, 4, top=0.6, hspace=0.32, **_LAYOUT)
+    figure, grid = page(7.2, 3, 4, top=0.65, hspace=0.34, **_LAYOUT)
     _maps(figure, grid, run, "transition", f"density (1/{limit.UNIT})")
     for column, pair in enumerate(_PAIRS):
         _moments(figure.add_subplot(grid[2, column]), run, *pair)
@@ -121,20 +132,21 @@ def conditional(lab: Lab) -> Drawing:
     return Drawing(
         figure,
         "The density of the next activity or of the pulse, given the stored activity or the input, "
-        "as a surface (top) and as contours (middle) on the same colour scale. The data are those "
+        "as a smoothed surface (top) and as contours (middle). The colour bar gives the height of "
+        "both. The sharp ridges are inputs that meet an empty unit. The data are those "
         "of Fig. 9, in square bins of side 0.05, and all sizes are in mean inputs. Exact zeros (a "
         "reset, or no pulse) are left out of the densities. The bottom row gives their chance, and "
-        "three conditional moments that include them. Values that are almost never seen get no "
-        "density.",
+        "three conditional moments that include them. Inputs below about 0.6 hardly occur, so "
+        "only the exact curves cover them.",
     )
 
 
 def joint(lab: Lab) -> Drawing:
     """Fig. 20."""
-    figure, grid = page(4.4, 2, 4, top=0.35, hspace=0.3, **_LAYOUT)
+    figure, grid = page(4.6, 2, 4, top=0.4, hspace=0.25, **_LAYOUT)
     _maps(figure, grid, loop_densities(lab), "joint", f"density (1/{limit.UNIT}²)")
     return Drawing(
         figure,
-        "The joint densities behind Fig. 10, as surfaces and as contours on the same colour scale. "
+        "The joint densities behind Fig. 10, as smoothed surfaces and as contours. "
         "The lines of exact zeros (an activity after a reset, or no pulse) are left out.",
     )
