@@ -65,12 +65,14 @@ def _deep_range(run: xr.Dataset) -> Floats:
 
 @claim(
     "avalanche.self_similarity",
-    "Each level's densities are those of the level below, stretched by k",
-    statement=r"f_{X_{l-1}}(x) \approx k_l\, f_{X_l}(k_l x), \quad X = \mathcal{E}, \Theta, A",
-    paper=["Eq. 10", "Eq. 11", "Eq. 12"],
+    "Each level's densities are those of the level below, stretched by the scaling factor",
+    statement=r"f_{X_{l-1}}(x) \approx k_l\, f_{X_l}(k_l x), \quad X = \mathcal{E}, \Theta, A; "
+    r"\qquad \nu_{\mathcal{E}_{l-1}}(x) \approx \frac{k_l}{g_l}\, \nu_{\mathcal{E}_l}(k_l x)",
+    paper=["Eq. 10", "Eq. 11", "Eq. 12", "Sec. III C"],
     explanation="If so, every measure of size grows by the same factor as the mean threshold. That "
     "is poor between levels 1 and 2 and good deeper down. The exact densities of levels 6 and 7 "
-    "are also compared, in units of their thresholds.",
+    "are also compared, in units of their thresholds. The form weighted by rates is Eq. 10 "
+    "multiplied by Eq. 7.",
     **_MEASURED,
 )
 def self_similarity(lab: Lab) -> Iterator[Evidence]:
@@ -202,7 +204,7 @@ def sum_exponent(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "avalanche.size_slopes",
-    "With seven levels, the slopes are −2.90 for pulses and −1.77 for avalanches",
+    "With seven levels, size densities have the slopes −2.90 for pulses and −1.77 for avalanches",
     statement=r"f_{\mathcal{E}_{mix}} \sim x^{-2.90}, \quad f_{\Sigma\mathcal{E}} \sim x^{-1.77}",
     paper=["Fig. 7", "Sec. III C"],
     explanation="Least squares on logarithmic bins, over the ranges in the figure's caption.",
@@ -217,7 +219,7 @@ def size_slopes(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "avalanche.energy_slopes",
-    "With seven levels, the four energy densities have the slopes of Fig. 16",
+    "With seven levels, the densities of pulse energy and stored energy have the slopes of Fig. 16",
     statement=r"\mathcal{E}^2_{mix}: -1.95, \quad \Sigma\mathcal{E}^2: -1.64, \quad "
     r"A^2_{mix}: -0.83, \quad \Sigma A^2: -0.29",
     paper=["Fig. 16", "Sec. VI H"],
@@ -240,7 +242,7 @@ def energy_slopes(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "avalanche.log_period",
-    "Both size densities ripple with a logarithmic period of about 1.46",
+    "The densities of pulse and avalanche sizes ripple with a logarithmic period of about 1.46",
     statement=r"\Omega = k_l \approx 1.46, \quad \frac{k^l - 1}{k^{l-1} - 1} \to k",
     paper=["Sec. III C", "Fig. 7"],
     explanation="The period is fitted to the pulses of levels 2 to 7, and to the avalanches that "

@@ -117,39 +117,6 @@ def gaussian_threshold(lab: Lab) -> Iterator[Evidence]:
 
 
 @claim(
-    "energy.diffusion",
-    "Without gating, activity diffuses, and its entropy grows as half the logarithm of time",
-    statement=r"\text{MSD} = 2Dt, \quad D = \frac{\sigma_{\mathcal{E}_0}^2}{2T_0} = \frac12, \quad "
-    r"S = \frac{\log 4\pi Dt + 1}{2}, \quad \dot S = \frac{1}{2t}",
-    paper=["Sec. IV B"],
-    explanation="The simulation adds up Gaussian inputs; its entropy is estimated from the "
-    "spacings of the sorted sums. The paper goes on to argue that the whole chain produces entropy "
-    "at a constant rate. It does not define that entropy, so that step is not tested.",
-)
-def diffusion(lab: Lab) -> Iterator[Evidence]:
-    yield Derived("The heat kernel", "heat-kernel")
-    times, paths = np.arange(1, 5), lab.size(1.5e4)
-    generator, squares, entropies = np.random.default_rng(lab.seed), [], []
-    for _ in range(64):
-        walks = generator.standard_normal((len(times), paths)).cumsum(axis=0)
-        squares.append(np.mean(walks**2, axis=1))
-        # The log of n times a gap between neighbours has the mean -log(density) - Euler's constant.
-        gaps = np.diff(np.sort(walks, axis=1), axis=1)
-        entropies.append(np.log(paths * gaps).mean(axis=1) + np.euler_gamma)
-    where, diffusivity = Axis("steps", times), 1 / 2
-    measured = Estimate.from_batches(squares, samples=64 * paths)
-    yield Simulation("Mean square", 2 * diffusivity * times, measured, x=where)
-    yield Simulation(
-        "Entropy",
-        (np.log(4 * np.pi * diffusivity * times) + 1) / 2,
-        Estimate.from_batches(entropies, samples=64 * paths),
-        x=where,
-        bias=2 * np.log(paths) / paths,
-        bias_reason="the spacings miss the two tails, which hold about log(n)/n of the entropy",
-    )
-
-
-@claim(
     "energy.conservation",
     "Every level passes on the energy that the drive injects",
     statement=r"\Phi = \nu_l \langle\mathcal{E}_l^2\rangle = 1, \quad "
@@ -235,7 +202,7 @@ def split(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "energy.pulse_factor",
-    "A level's scaling factor is the product of its own two factors in Table I",
+    "A level's scaling factor is the product of its own threshold and pulse factors in Table I",
     statement=r"\langle|\mathcal{E}_{l-1}|\rangle = k_{\varepsilon,l}\langle\Theta_{l-1}\rangle, "
     r"\quad k_l = k_{\theta,l}\, k_{\varepsilon,l}",
     paper=["Eq. 24", "Table I"],

@@ -6,22 +6,17 @@ from typing import Any
 import numpy as np
 
 from perfcasc.theory.exact.avalanches import fitted_exponent, level_shares, mixture_probability
-from perfcasc.theory.exact.chain import chain_levels, level_statistics
+from perfcasc.theory.exact.chain import chain_levels
 from perfcasc.theory.exact.limit import fixed_point
 from perfcasc.theory.fta.solver import solve_fta
 
 from ..estimate import Estimate
-from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Simulation
+from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Printed, Simulation
 from ..experiments import exact as runs
-from ..experiments.loop import POOL_BIAS, POOL_BIAS_REASON, estimate, unbiased_loop
+from ..experiments.loop import POOL_BIAS, POOL_BIAS_REASON, unbiased_loop
+from ..experiments.measures import LEVEL, frozen_theory, measure
 from ..lab import Lab
 from ..statement import claim
-
-LEVEL = Axis("level", np.arange(1, runs.LEVELS + 1))
-
-
-def _exact() -> dict[str, Any]:
-    return level_statistics(chain_levels(runs.LEVELS))
 
 
 def _heuristic(name: str) -> dict[str, Any]:
@@ -46,7 +41,7 @@ def _heuristic(name: str) -> dict[str, Any]:
     headline=True,
 )
 def chain(lab: Lab) -> Iterator[Evidence]:
-    run, exact = runs.frozen_chain(lab), _exact()
+    run, exact = runs.frozen_chain(lab), frozen_theory()
     yield Derived("The renewal equation, and a drive that it solves by hand", "renewal-equation")
     for label, name, measured in [
         ("Gain", "gain", "gain"),
@@ -56,10 +51,8 @@ def chain(lab: Lab) -> Iterator[Evidence]:
         ("Root mean square of the stored activity", "activity_rms", "activity_rms"),
     ]:
         plot: dict[str, Any] = {"x": LEVEL, "log": name != "gain", "beside": _heuristic(name)}
-        yield Simulation(label, exact[name], estimate(run, measured), **plot)
-    rise = Estimate.from_batches(
-        run.gain_batches, samples=run.attrs["steps"], statistic=lambda gain: gain[3] - gain[[2, 4]]
-    )
+        yield Simulation(label, exact[name], measure(run, measured), **plot)
+    rise = measure(run, "gain", lambda gain: gain[3] - gain[[2, 4]])
     yield Bound("Gain of level 4, less that of", rise, lower=0, x=Axis("level", ["3", "5"]))
 
 
@@ -92,7 +85,7 @@ def densities(lab: Lab) -> Iterator[Evidence]:
         yield Simulation(
             f"{label} at level {index + 1}: density",
             density[filled],
-            estimate(run, f"{name}_density")[index, filled],
+            measure(run, f"{name}_density")[index, filled],
             x=Axis("size", run[f"{name}_size"].values[filled]),
             scale=density.max(),
         )
@@ -116,7 +109,7 @@ def intervals(lab: Lab) -> Iterator[Evidence]:
         yield Simulation(
             f"Chance of each interval at level {index + 1}",
             -np.diff(solved[index].survival(len(inputs))),
-            estimate(run, "interval_inputs_probability")[index],
+            measure(run, "interval_inputs_probability")[index],
             x=Axis("inputs", inputs),
             log=True,
             scale=0.05,
@@ -124,15 +117,15 @@ def intervals(lab: Lab) -> Iterator[Evidence]:
         )
     yield Simulation(
         "Variance of the interval",
-        _exact()["interval_variance"][:4],
-        estimate(run, "interval_inputs_variance")[:4],
+        frozen_theory()["interval_variance"][:4],
+        measure(run, "interval_inputs_variance")[:4],
         x=Axis("level", LEVEL.values[:4]),
     )
 
 
 @claim(
     "exact.drives",
-    "The same equation solves other symmetric drives, and the median rule",
+    "The chain has an exact solution for other symmetric drives too, and for the median rule",
     statement=r"\text{median rule:} \quad \int_0^\theta u = 1, \quad g = \tfrac12",
     paper=["Eq. 4", "Eq. 51"],
     explanation="A bounded, an exponential and a power-law drive under the mean rule, and the "
@@ -145,7 +138,7 @@ def drives(lab: Lab) -> Iterator[Evidence]:
         exact = [
             [getattr(unit, name) for unit in runs.variant_levels(n)[:3]] for n in runs.VARIANTS
         ]
-        measured = [estimate(runs.frozen_variant(lab, n), name) for n in runs.VARIANTS]
+        measured = [measure(runs.frozen_variant(lab, n), name) for n in runs.VARIANTS]
         yield Simulation(label, exact, Estimate.stack(measured), x=cases)
 
 
@@ -179,15 +172,13 @@ def avalanches(lab: Lab) -> Iterator[Evidence]:
         log=True,
         beside={"Eq. 13": amplitude / sizes**3},
     )
-    yield Bound(
-        "Straight-line slope of seven levels", fitted_exponent(solved), lower=-3, upper=-2.8
-    )
+    yield Printed("Straight-line slope of seven levels", "-2.9", fitted_exponent(solved))
     exponent = -1 + np.log(limit.gain) / np.log(limit.scaling)
     yield Numeric("Exponent at the fixed point", -3, exponent, 7)
     yield Simulation(
         "Ratio of sizes in one period, in the loop",
         limit.scaling,
-        estimate(unbiased_loop(lab), "scaling"),
+        measure(unbiased_loop(lab), "scaling"),
         bias=POOL_BIAS * limit.scaling,
         bias_reason=POOL_BIAS_REASON,
     )
@@ -198,21 +189,18 @@ def avalanches(lab: Lab) -> Iterator[Evidence]:
     "Low levels use most of the metabolic power, and high levels store most of the energy",
     statement=r"\nu_l \langle |\mathcal{E}_l| \rangle \propto k^{-l}, \quad "
     r"\langle A_l^2 \rangle \propto k^{2l}",
-    paper=["Sec. VI A", "Eq. 49"],
+    paper=["Sec. VI A", "Sec. VI E", "Eq. 49"],
     explanation="Power is the pulse size emitted per step. It falls geometrically, so a chain of "
     "any length uses a bounded power, while the stored energy is set by the top level. Both come "
     "from the exact densities; the paper's approximations are shown beside.",
     addition=True,
 )
 def power(lab: Lab) -> Iterator[Evidence]:
-    run, exact = runs.frozen_chain(lab), _exact()
-    steps = run.attrs["steps"]
+    run, exact = runs.frozen_chain(lab), frozen_theory()
     yield Simulation(
         "Metabolic power",
         exact["power"],
-        Estimate.from_batches(
-            run.rate_batches, run.pulse_mean_batches, samples=steps, statistic=np.multiply
-        ),
+        measure(run, "rate pulse_mean", np.multiply),
         x=LEVEL,
         log=True,
         beside={"Eq. 49": 0.97 * np.sqrt(exact["rate"])},
@@ -220,7 +208,7 @@ def power(lab: Lab) -> Iterator[Evidence]:
     yield Simulation(
         "Stored energy",
         exact["stored_energy"],
-        Estimate.from_batches(run.activity_rms_batches, samples=steps, statistic=np.square),
+        measure(run, "activity_rms", np.square),
         x=LEVEL,
         log=True,
         beside={name: values**2 for name, values in _heuristic("activity_rms").items()},

@@ -12,7 +12,8 @@ from perfcasc.theory.fta.solver import solve_fta
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Printed, Simulation
 from ..experiments import exact as runs
-from ..experiments.loop import POOL_BIAS, POOL_BIAS_REASON, biased_loop, estimate, unbiased_loop
+from ..experiments.loop import POOL_BIAS, POOL_BIAS_REASON, biased_loop, unbiased_loop
+from ..experiments.measures import measure
 from ..lab import Lab
 from ..statement import claim
 
@@ -43,19 +44,20 @@ def limit(lab: Lab) -> Iterator[Evidence]:
     yield Simulation(
         "Statistics of the loop, in units of the root mean square pulse",
         values,
-        Estimate.stack([estimate(run, name) for name in LABELS]),
+        Estimate.stack([measure(run, name) for name in LABELS]),
         x=Axis("quantity", list(LABELS.values())),
         bias=POOL_BIAS * values,
         bias_reason=POOL_BIAS_REASON,
         beside={"Eqs. 26-29": [getattr(solve_fta(), name) for name in LABELS]},
     )
-    yield Printed("The digits above", ["0.463345", "1.469088", "0.669017"], list(values[:3]))
+    stated, names = ["0.463345", "1.469088", "0.669017"], list(LABELS.values())[:3]
+    yield Printed("The stated digits", stated, list(values[:3]), x=Axis("quantity", names))
     yield Numeric(r"Conservation of energy, \(g k^2\)", 1, exact.gain * exact.scaling**2, 7)
 
 
 @claim(
     "exact.universality",
-    "Different drives reach the same limit, in a zigzag that halves at each level",
+    "Different drives reach one deep-level limit, in a zigzag that halves at each level",
     statement=r"g_l - g_* \sim \operatorname{Re}(c\,\lambda^l), \quad "
     r"\lambda = -0.4948 \pm 0.1781\,i",
     paper=["Table I", "Fig. 8", "Sec. V"],
@@ -72,7 +74,8 @@ def universality(lab: Lab) -> Iterator[Evidence]:
     label = f"Gain of level {gains.shape[1]}"
     yield Numeric(label, [exact.gain] * len(names), list(gains[:, -1]), 4, x=Axis("drive", names))
     leading = exact.eigenvalues[0]
-    yield Printed("The digits above", ["-0.4948", "0.1781"], [leading.real, leading.imag])
+    parts = Axis("part", ["real", "imaginary"])
+    yield Printed("The stated digits", ["-0.4948", "0.1781"], [leading.real, leading.imag], x=parts)
     gap = gains[names.index("uniform"), 9:] - exact.gain
     recurrence = np.linalg.lstsq(np.column_stack([gap[1:-1], gap[:-2]]), gap[2:])[0]
     read = np.roots([1, *-recurrence])[0]
@@ -84,7 +87,7 @@ def universality(lab: Lab) -> Iterator[Evidence]:
     yield Simulation(
         "Gains of levels 1 and 3",
         gains[:, [0, 2]],
-        Estimate.stack([estimate(runs.frozen_variant(lab, n), "gain")[[0, 2]] for n in names]),
+        Estimate.stack([measure(runs.frozen_variant(lab, n), "gain")[[0, 2]] for n in names]),
         x=Axis("drive and level", [f"{name}: {level}" for name in names for level in (1, 3)]),
     )
 
@@ -95,7 +98,7 @@ def _against_loop(lab: Lab, biases: Sequence[float], names: Sequence[str]) -> It
         yield Simulation(
             LABELS[name],
             exact,
-            Estimate.stack([estimate(biased_loop(lab, p), name) for p in biases]),
+            Estimate.stack([measure(biased_loop(lab, p), name) for p in biases]),
             x=Axis("chance of the same sign", biases),
             bias=POOL_BIAS * exact,
             bias_reason=POOL_BIAS_REASON,
@@ -105,7 +108,7 @@ def _against_loop(lab: Lab, biases: Sequence[float], names: Sequence[str]) -> It
 
 @claim(
     "exact.biased_loop",
-    "The loop with a sign bias is solved by the same equation",
+    "The loop with a sign bias has an exact solution",
     statement=r"K(y \mid m) = p\, f(y - m) + (1 - p)\,[f(m - y) + f(m + y)]",
     paper=["App. E", "Fig. 13"],
     explanation=r"In App. E an input has the stored activity's sign with the chance \(p\), there "
@@ -137,7 +140,7 @@ def doubling(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "exact.coexistence",
-    "Just below the collapse at 0.725, the loop has up to three stable states",
+    "At a sign bias just below 0.725, the loop has up to three stable states",
     statement=r"\text{spread: } 0 < p < 0.725, \quad \text{narrow: } 0.707 < p < 0.720, \quad "
     r"\text{doubling: } p > \tfrac{7}{10}",
     paper=["Sec. V B", "Fig. 12", "Fig. 13"],
@@ -150,7 +153,8 @@ def doubling(lab: Lab) -> Iterator[Evidence]:
 def coexistence(lab: Lab) -> Iterator[Evidence]:
     found = transitions()
     ends = [found.spread_ends, found.narrow_begins, found.narrow_ends]
-    yield Printed("Where the curve folds", ["0.725", "0.707", "0.720"], ends)
+    folds = Axis("fold", ["spread state ends", "narrow state begins", "narrow state ends"])
+    yield Printed("Where the curve folds", ["0.725", "0.707", "0.720"], ends, x=folds)
     spread_top, narrow_bottom, narrow_top = (fold(turn).scaling for turn in range(3))
     for label, same_sign, start, lower, upper in [
         ("a broad start stays spread", 0.714, "broad", None, spread_top),
@@ -159,5 +163,5 @@ def coexistence(lab: Lab) -> Iterator[Evidence]:
         ("one size, with defects, spreads", 0.66, "many", None, spread_top),
         ("a broad start collapses", 0.74, "broad", narrow_top, None),
     ]:
-        scaling = estimate(runs.loop_from(lab, same_sign, start), "scaling")
+        scaling = measure(runs.loop_from(lab, same_sign, start), "scaling")
         yield Bound(rf"Scaling at \(p = {same_sign}\): {label}", scaling, lower=lower, upper=upper)

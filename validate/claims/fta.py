@@ -16,7 +16,7 @@ from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Printed, Simulat
 from ..experiments.chain import white_chain
 from ..experiments.exact import frozen_chain
 from ..experiments.fractional import LABELS, deep_statistics, extreme_unit, in_pulse_units
-from ..experiments.loop import estimate, unbiased_loop
+from ..experiments.loop import unbiased_loop
 from ..experiments.measures import LEVEL, frozen_theory, measure
 from ..lab import Lab
 from ..statement import Correction, claim
@@ -41,18 +41,34 @@ def _balance(lab: Lab, label: str, equation: Any) -> Simulation:
     statement=r"g \to 0: \langle|\mathcal{E}|\rangle^2 = \langle\mathcal{E}^2\rangle = \Theta^2,\ "
     r"k \to \infty; \qquad g \to 1: A = 0,\ k = 1",
     paper=["Sec. IV C"],
-    explanation="The threshold rule reaches neither limit, so the threshold of one unit is held at "
-    "40 and at 0.01 times the input's spread. Both limits are met to within 3%.",
+    explanation="The threshold rule reaches neither limit, so the threshold of one unit is held "
+    "fixed. Runs at 20 and 40 times the input's spread are extrapolated to an infinite threshold, "
+    "and runs at 0.02 and 0.01 to zero. The scaling is at least the threshold.",
 )
 def edge_cases(lab: Lab) -> Iterator[Evidence]:
-    high = 40.0
-    seldom, always = extreme_unit(lab, high), extreme_unit(lab, 0.01)
-    sizes = measure(seldom, "pulse_mean pulse_rms", lambda *both: np.ravel(both) / high)
-    yield Bound("High threshold: mean and rms pulse over it", sizes, lower=1, upper=1.03)
-    yield Bound("High threshold: scaling", measure(seldom, "pulse_rms"), lower=high)
-    yield Bound("Low threshold: gain", measure(always, "gain"), lower=0.97)
-    yield Bound("Low threshold: scaling", measure(always, "pulse_rms"), lower=0.97, upper=1.03)
-    yield Bound("Low threshold: rms activity", measure(always, "activity_rms"), upper=0.03)
+    def limit(name: str, far: float, near: float, *, relative: bool = False) -> Estimate:
+        """A statistic on the line through two runs, the second half as far from the limit."""
+        runs = [extreme_unit(lab, threshold) for threshold in (far, near)]
+        one, other = (run[f"{name}_batches"] for run in runs)
+        line = 2 * other / near - one / far if relative else 2 * other - one
+        return Estimate.from_batches(line, samples=2 * runs[0].attrs["steps"])[0]
+
+    high = Estimate.stack(
+        [limit(n, 20.0, 40.0, relative=True) for n in ("pulse_mean", "pulse_rms")]
+    )
+    low = Estimate.stack([limit(n, 0.02, 0.01) for n in ("gain", "activity_zero", "pulse_rms")])
+    for label, measured, names, distance in [
+        ("High threshold: pulse size over it", high, ["mean", "root mean square"], 1 / 20),
+        ("Low threshold", low, ["gain", "share of steps at zero", "scaling"], 0.02),
+    ]:
+        yield Simulation(
+            label,
+            1.0,
+            measured,
+            x=Axis("quantity", names),
+            bias=distance**2,
+            bias_reason="a straight line misses terms in the square of the distance from the limit",
+        )
 
 
 @claim(
@@ -69,12 +85,12 @@ def gain_bound(lab: Lab) -> Iterator[Evidence]:
     yield Derived("The cubic and its root", "fta-gain-bound")
     yield Printed("The printed root", "0.46557", bound)
     yield Bound("Gain of the exact limit", fixed_point().gain, upper=bound)
-    yield Bound("Gain of the loop", estimate(unbiased_loop(lab), "gain"), upper=bound)
+    yield Bound("Gain of the loop", measure(unbiased_loop(lab), "gain"), upper=bound)
 
 
 @claim(
     "fta.energy_balance",
-    "The energy sent on is a share g of the post-pulse energy, plus a diffusive term",
+    "The energy sent on is the gain times the post-pulse energy, plus a diffusive term",
     statement=lambda: equations.white_system()[0],
     paper=["Eq. 26"],
     explanation="The last term is a fourth power among squares, so the equation depends on the "
@@ -124,7 +140,7 @@ def overshoot(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "fta.spread",
-    "Mean squared distances from the threshold, above and below, are in the ratio ((1 − g)/g)²",
+    "Mean squared distances above and below the threshold are in the ratio ((1 − g)/g)²",
     statement=r"\frac{\langle(|\mathcal{E}|-\theta)^2\rangle}{\langle(\theta-|A^+|)^2\rangle} = "
     r"\left(\frac{1-g}{g}\right)^2",
     paper=["Eq. 29"],
@@ -162,13 +178,14 @@ def mean_sizes(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "fta.root",
-    "The four heuristic equations have the printed root",
+    "The fixed threshold approximation has the printed solution, with a gain of 0.4565",
     statement=r"g = 0.4565,\ \sigma_A = 0.3322,\ \theta = 0.6668,\ k = 1.4801,\ "
     r"k_\varepsilon = 1.4609,\ k_\theta = 1.0132",
     paper=["Sec. IV D"],
     explanation="The system also needs Eq. 22 and a pulse of unit mean square. It has a second "
     "root, with a gain of 0.058, whose mean pulse is four times its root mean square and so is "
     "impossible.",
+    headline=True,
 )
 def root(lab: Lab) -> Iterator[Evidence]:
     yield Derived("The root as an algebraic number", "fta-root")
@@ -195,6 +212,7 @@ def root(lab: Lab) -> Iterator[Evidence]:
         slip=True,
     ),
     expected="misprint",
+    headline=True,
 )
 def labels(lab: Lab) -> Iterator[Evidence]:
     solution, printed = solve_fta(), ["0.9742", "0.2222"]
@@ -240,7 +258,7 @@ def solution(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "fta.moments",
-    "The threshold, the post-pulse energy and its variance are the moments written in Sec. IV D",
+    "The threshold is a mean square, and the post-pulse energy a mean, as Sec. IV D writes them",
     statement=r"\Theta = \langle\tilde A^2\rangle, \quad \langle\tilde A\rangle = g\langle"
     r"\mathcal{E}^2\rangle + \langle A^2\rangle, \quad \mathrm{Var}|\tilde A| = g\langle(|"
     r"\mathcal{E}|-\theta)^2\rangle + (1-g)\langle(\theta-|A|)^2\rangle",

@@ -97,8 +97,33 @@ def scaling(lab: Lab) -> Iterator[Evidence]:
 
 
 @claim(
+    "hurst.energy",
+    "Under fractional noise the chain conserves the size to the power 1/H, and not its square",
+    statement=r"g\,k^{1/H} \approx 1, \quad g\,k^2 \neq 1 \quad (H \neq \tfrac12)",
+    paper=["Sec. V B"],
+    explanation="Each product is the factor by which a flux grows from one level to the next, "
+    "here over levels 5 and 6. The first is Eq. 41 to the power 1/H, which magnifies its error "
+    "at small H.",
+    approximation=True,
+    expected="approximate",
+)
+def energy(lab: Lab) -> Iterator[Evidence]:
+    def flux_growth(hurst: float, power: float) -> Estimate:
+        return measure(
+            _chain(lab, hurst),
+            "pulse_rms gain",
+            lambda size, gain: (gain * growth(np.r_[1, size]) ** power)[DEEP].mean(),
+        )
+
+    redefined = Estimate.stack([flux_growth(hurst, 1 / hurst) for hurst in _HURST.values])
+    yield Simulation(r"\(g k^{1/H}\)", 1.0, redefined, x=_HURST)
+    yield Bound(r"\(g k^2\) at H = 0.25", flux_growth(0.25, 2), upper=1)
+    yield Bound(r"\(g k^2\) at H = 0.7", flux_growth(0.7, 2), lower=1)
+
+
+@claim(
     "hurst.reduction",
-    "The system for correlated input extends the one for white input, and has a root for every H",
+    "The heuristic for correlated input extends that for white input, and has a root for every H",
     statement=r"\text{Eqs. 42-48 at } H = \tfrac12 \;=\; \text{Eqs. 26-29, 18, 23, 24}",
     paper=[f"Eq. {number}" for number in range(42, 49)],
     explanation="The reduction is proved side by side. The root is found numerically, with Eq. 22 "
@@ -156,7 +181,7 @@ def closure(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hurst.equations",
-    "The four heuristic equations carry over to fractional noise",
+    "The four equations of the fixed threshold approximation carry over to fractional noise",
     statement=lambda: r", \quad ".join(map(sympy.latex, equations.hurst_system())),
     paper=["Eq. 42", "Eq. 43", "Eq. 44", "Eq. 45"],
     explanation="Each is tested alone, on levels 5 and 6 of a chain under fractional Gaussian "
@@ -181,7 +206,7 @@ def separate_equations(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hurst.solution",
-    "The root of the generalised system describes the chain under fractional noise",
+    "The fixed threshold approximation for correlated input describes the chain under that input",
     statement=r"g_*(H),\ \theta_*(H),\ \sigma_A(H) \text{ from Eqs. 42-45}, \quad k_* = g_*^{-H}",
     paper=["Eq. 46", "Sec. V B", "Fig. 13"],
     explanation="The comparison is with levels 5 and 6 under exact fractional Gaussian noise. All "

@@ -42,7 +42,7 @@ def _limit(
     statement=r"g = \tfrac12, \quad \langle\mathcal{E}_l\rangle = 2\langle\mathcal{E}_{l-1}\rangle,"
     r" \quad \langle\mathcal{E}_l^2\rangle = 4\langle\mathcal{E}_{l-1}^2\rangle, \quad "
     r"\langle\Theta_l\rangle = \tfrac32\sigma_{\mathcal{E}_{l-1}} = \tfrac34\sigma_{\mathcal{E}_l}",
-    paper=["Sec. V B"],
+    paper=["Sec. V B", "Sec. VI I"],
     explanation=_DRIVE + "The mean doubles at each level and the spread grows more slowly, so the "
     "pulses come to have one sign and one size. A smaller mean takes more levels to prevail.",
 )
@@ -54,6 +54,32 @@ def mean_limit(lab: Lab) -> Iterator[Evidence]:
     yield _limit(lab, "Threshold over the rms pulse", 0.75, sizes, np.divide)
     yield _limit(lab, "Threshold over the rms input", 1.5, sizes, lambda t, e: t[1:] / e[:-1])
     yield _limit(lab, "Mean pulse over its rms", 1, "pulse_mean pulse_rms", np.divide)
+
+
+@claim(
+    "hurst.mean_shape",
+    "If the input has a mean, the pulses of deep levels have a Gaussian density",
+    statement=r"f_{\mathcal{E}_l} \approx \mathcal{N} \quad (l \gg 1)",
+    paper=["Sec. V B", "Sec. VI I"],
+    explanation=_DRIVE + "A deep pulse is the sum of many shallow ones. Its histogram is set "
+    "against a Gaussian's kurtosis, 3, and its share below the mean, 1/2.",
+    approximation=True,
+    expected="approximate",
+)
+def mean_shape(lab: Lab) -> Iterator[Evidence]:
+    run, deep = biased_chain(lab), slice(4, None)
+    sizes, tops = run.pulse_size.values, run.pulse_size_high.values
+
+    def shape(density: Any) -> Any:
+        shares = density * (tops - run.pulse_size_low.values)
+        gaps = sizes - shares @ sizes
+        kurtosis = shares @ gaps**4 / (shares @ gaps**2) ** 2
+        return kurtosis, np.interp(shares @ sizes, tops, shares.cumsum())
+
+    found = measure(run, "pulse_density", lambda levels: [shape(one) for one in levels[deep]])
+    where = Axis("level", _LEVEL.values[deep])
+    yield Simulation("Kurtosis", 3.0, found[:, 0], x=where)
+    yield Simulation("Share below the mean", 0.5, found[:, 1], x=where)
 
 
 @claim(

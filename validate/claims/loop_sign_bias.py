@@ -17,12 +17,11 @@ from ..experiments.loop import (
     POOL_BIAS_REASON,
     biased_loop,
     difference,
-    estimate,
     estimates,
     small_loop,
     started_loop,
-    unbiased_loop,
 )
+from ..experiments.measures import measure
 from ..lab import Lab
 from ..statement import Correction, claim
 
@@ -35,17 +34,9 @@ _RESTING = "finite pool and what is left of the start, both under 4/N"
 
 def _exponents(lab: Lab, biases: list[float]) -> Estimate:
     """The simulated -log(k) / log(g) at each sign bias."""
-    runs = [unbiased_loop(lab) if p == 0.5 else biased_loop(lab, p) for p in biases]
+    runs = [biased_loop(lab, p) for p in biases]
     return Estimate.stack(
-        [
-            Estimate.from_batches(
-                run["scaling_batches"],
-                run["gain_batches"],
-                samples=run.attrs["steps"],
-                statistic=lambda k, g: -np.log(k) / np.log(g),
-            )
-            for run in runs
-        ]
+        [measure(run, "scaling gain", lambda k, g: -np.log(k) / np.log(g)) for run in runs]
     )
 
 
@@ -73,7 +64,9 @@ def sign_bias(lab: Lab) -> Iterator[Evidence]:
     measured, place = Estimate.stack(found), Axis("Hurst exponent", exponents)
     yield Simulation("H against fractional noise", exponents, measured, x=place)
     arcsine = 1 / 2 + np.arcsin(2 ** (2 * exponents - 1) - 1) / np.pi
-    yield Simulation("The arcsine law against it", arcsine, measured, x=place, corrected=True)
+    yield Simulation(
+        "The arcsine law against fractional noise", arcsine, measured, x=place, corrected=True
+    )
 
 
 @claim(
@@ -105,7 +98,7 @@ def scaling_exponent(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "loop.aligned_limit",
-    "With all signs alike the unit fires on every second input and doubles the pulse",
+    "With all signs alike the loop fires on every second input and doubles the pulse",
     paper=["Sec. V B", "Fig. 13"],
     statement=r"H = 1:\; g = \tfrac12,\; k = 2,\; \langle\Theta\rangle = \tfrac34"
     r"\sigma_\mathcal{E},\; \langle|\mathcal{E}|\rangle = \sigma_\mathcal{E}",
@@ -128,8 +121,8 @@ def aligned_limit(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "loop.sticks",
-    "Past the transition no single input fires the unit, and the activity has three sizes",
-    paper=["Sec. V B", "Fig. 12"],
+    "At a strong sign bias no single input fires the loop, and its activity has three sizes",
+    paper=["Sec. V B", "Sec. VI I", "Fig. 12"],
     statement=r"\max|\mathcal{E}|/k < \min\Theta",
     explanation="Tested at H = 0.8. An input from rest is stored, and the next one cancels or "
     r"doubles it. So the post-pulse sizes 0, 1 and 2 have the chances \((1-H)/2\), \(1/2\) and "
@@ -155,8 +148,8 @@ def sticks(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "loop.transition",
-    "Pulses collapse onto one size from some H between 0.74 and 0.75",
-    paper=["Sec. V B", "Fig. 12", "Fig. 13"],
+    "The loop's pulses collapse onto one size from some sign bias H between 0.74 and 0.75",
+    paper=["Sec. V B", "Sec. VI I", "Fig. 12", "Fig. 13"],
     statement=r"H_c \in [0.74, 0.75]",
     explanation="The exact state with a spread of sizes ends a little below the printed range. "
     "Just past its end the collapse is slow, and noise in the threshold postpones it, so a finite "
@@ -169,17 +162,18 @@ def transition(lab: Lab) -> Iterator[Evidence]:
     end = float(fold(0).same_sign)
     yield Numeric("The middle of the range against the end of the exact state", 0.745, end, 2)
     yield Bound("The end of the exact state", end, lower=0.72, upper=0.73, corrected=True)
-    spread, collapsed = (estimate(started_loop(lab, p, False), "pulse_mean") for p in (0.71, 0.735))
+    spread, collapsed = (measure(started_loop(lab, p, False), "pulse_mean") for p in (0.71, 0.735))
     yield Bound(f"{_PULSE_MEAN} at 0.71", spread, upper=_ONE_SIZE, corrected=True)
     yield Bound(f"{_PULSE_MEAN} at 0.735", collapsed, lower=_ONE_SIZE, corrected=True)
 
 
 @claim(
     "loop.transition_kind",
-    "At the transition the curves over H have a kink",
+    "Where its pulses collapse, the loop's statistics are continuous in H and have a kink",
     paper=["Sec. V B", "Fig. 13"],
     statement=r"\mathrm{d}g/\mathrm{d}H \text{ is discontinuous at } H_c",
-    explanation="A kink would leave one continuous curve. But at H = 0.71 a pool from level 1 and "
+    explanation="The paper reports a break in the derivatives, at the peak of an unbroken curve. "
+    "There is a break, but a larger one: at H = 0.71 a pool from level 1 and "
     "a pool of nearly one size settle at gains far apart, so the curve has separate branches and "
     "the values themselves jump.",
     correction=Correction(
@@ -189,7 +183,7 @@ def transition(lab: Lab) -> Iterator[Evidence]:
     expected="refuted",
 )
 def transition_kind(lab: Lab) -> Iterator[Evidence]:
-    gains = [estimate(started_loop(lab, 0.71, narrow), "gain") for narrow in (False, True)]
+    gains = [measure(started_loop(lab, 0.71, narrow), "gain") for narrow in (False, True)]
     gap, label = difference(*gains), "Gain from level 1's pulses minus gain from nearly one size"
     yield Simulation(label, 0.0, gap, scale=gains[0].value)
     yield Bound(label, gap, lower=0, corrected=True)
@@ -197,7 +191,7 @@ def transition_kind(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "loop.extrema",
-    "Most curves over H have an extremum away from 0, 1/2 and 1",
+    "Most of the loop's statistics have an extremum at a sign bias other than 0, 1/2 and 1",
     paper=["Sec. V B", "Fig. 13"],
     explanation="Four of the six statistics are lower at an inner H than on either side of it, "
     "with 1/2 outside that span or at its edge.",
@@ -212,20 +206,21 @@ def extrema(lab: Lab) -> Iterator[Evidence]:
     rises, labels = [], []
     for name, (low, inner, high) in dips.items():
         for side in (low, high):
-            run = unbiased_loop(lab) if side == 0.5 else biased_loop(lab, side)
-            rises.append(difference(estimate(run, name), estimate(biased_loop(lab, inner), name)))
+            run = biased_loop(lab, side)
+            rises.append(difference(measure(run, name), measure(biased_loop(lab, inner), name)))
             labels.append(f"{name} at {side:g} minus at {inner:g}")
     yield Bound("Rise on each side", Estimate.stack(rises), lower=0, x=Axis("difference", labels))
 
 
 @claim(
     "loop.shifted_transition",
-    "The smallest learning rate moves the transition up to about 0.8",
+    "The smallest learning rate delays the collapse of the loop's pulses to about H = 0.8",
     paper=["App. E", "Fig. 22"],
     statement=r"w = 10^{-4}:\; H_c \approx 0.8",
     explanation=r"At H = 0.77 the pulses collapse with \(w = 10^{-4}\), as they do with the pool's "
-    r"average. They keep their spread, and a higher gain, with \(w = 0.1\). The caption of Fig. 22 "
-    r"also has the smallest rates overlap; it writes \(N\) for \(w\).",
+    r"average. With \(w = 0.1\) they keep their spread, and the gain is higher, as the paper "
+    r"describes. The caption of Fig. 22 also has the smallest rates overlap; "
+    r"it writes \(N\) for \(w\).",
     correction=Correction(
         "It is the largest learning rate that does so.", r"w = 10^{-1}", slip=True
     ),
@@ -236,4 +231,6 @@ def shifted_transition(lab: Lab) -> Iterator[Evidence]:
         options = {"rule": "delta", "learning_rate": rate, "burn_in": 250_000, "replicas": 12}
         run = small_loop(lab, 2e5, same_sign=0.77, **options)
         label = rf"{_PULSE_MEAN} at H = 0.77, \(w = {rate:g}\)"
-        yield Bound(label, estimate(run, "pulse_mean"), upper=_ONE_SIZE, corrected=corrected)
+        yield Bound(label, measure(run, "pulse_mean"), upper=_ONE_SIZE, corrected=corrected)
+    label, fixed = r"Gain at \(w = 0.1\), against that with a fixed threshold", fixed_point(0.77)
+    yield Bound(label, measure(run, "gain"), lower=fixed.gain, corrected=True)

@@ -14,6 +14,7 @@ from perfcasc.theory.exact.limit import fixed_point
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Evidence, Numeric, Simulation
 from ..experiments.loop import POOL_BIAS, loop_pairs, unbiased_loop
+from ..experiments.measures import measure
 from ..lab import Lab
 from ..statement import Correction, claim
 
@@ -53,32 +54,52 @@ def _given(
 
 @claim(
     "loop.conditional_means",
-    "The extremes of the next pulse and activity are as read off Fig. 10",
+    "From rest, the loop's next pulse averages 0.54 and its next activity 0.47",
     paper=["Fig. 10", "Sec. V"],
-    statement=r"\langle|\varepsilon_{t+1}|\rangle_{a_t=0} \approx 0.54,\;"
-    r" \langle|a_{t+1}|\rangle_{a_t=0} \approx 0.47,\;"
-    r" \max \langle|a_{t+1}|\rangle_{\varepsilon_t} \approx 0.57"
-    r" \text{ at } |\varepsilon_t| \approx 1.43",
-    explanation=r"Measured at \(w = 0.01\) in bins of 0.05, as in the figure. The last number is a "
-    r"pulse's size before it is divided by \(k\). The peak is a cusp at the threshold, so its "
-    "height depends on the bins and on the threshold's noise.",
+    statement=r"\langle|\varepsilon_{t+1}|\rangle_{a_t=0} \approx 0.54, \quad"
+    r" \langle|a_{t+1}|\rangle_{a_t=0} \approx 0.47",
+    explanation=r"Measured at \(w = 0.01\) in bins of 0.05, as in the figure. Zeros count.",
     approximation=True,
     expected="approximate",
 )
 def conditional_means(lab: Lab) -> Iterator[Evidence]:
-    pulse = _given(lab, "activity", "pulse", [0])[0]
-    yield Simulation("Mean pulse from rest", 0.54, pulse)
+    yield Simulation("Mean next pulse", 0.54, _given(lab, "activity", "pulse", [0])[0])
+    yield Simulation("Mean next activity", 0.47, _given(lab, "activity", "activity", [0])[0])
+
+
+@claim(
+    "loop.stored_peak",
+    "A pulse of size 1.43 leaves the most activity in the loop, 0.57 on average",
+    paper=["Fig. 10", "Sec. V"],
+    statement=r"\max \langle|a_{t+1}|\rangle_{\varepsilon_t} \approx 0.57"
+    r" \text{ at } |\varepsilon_t| \approx 1.43",
+    explanation=r"The size is that of the pulse before it is divided by \(k\). With a fixed "
+    "threshold the peak is a cusp, at the largest input that a unit at rest still stores. It is "
+    r"computed from the exact density. At \(w = 0.01\), shown beside, the threshold's noise "
+    "rounds it off, and it is about 9% lower and earlier than printed.",
+    approximation=True,
+    expected="approximate",
+)
+def stored_peak(lab: Lab) -> Iterator[Evidence]:
+    exact, cells = fixed_point(), 1000
+    stored = exact.threshold * (np.arange(cells) + 0.5) / cells
+    chances = exact.activity_density(stored) * exact.threshold / cells / 2
+    stored, chances = np.r_[0, stored, -stored], np.r_[exact.gain, chances, chances]
+    sizes = exact.threshold * (np.arange(350, 750) + 0.5) / 500
+    sums = np.abs(sizes[:, None] + stored)
+    left, unit = (sums * (sums < exact.threshold)) @ chances, exact.pulse_mean / exact.scaling
     inputs = _BIN * np.arange(14, 33)
-    stored = _given(lab, "input", "activity", inputs)
-    peak = int(np.argmax(stored.value))
-    yield Simulation(
-        "Mean next activity",
-        [0.47, 0.57],
-        Estimate.stack([_given(lab, "activity", "activity", [0])[0], stored[peak]]),
-        x=Axis("given", ["rest", "the input that leaves most"]),
-    )
-    scaling = fixed_point().scaling
-    yield Numeric("The pulse that leaves most activity", 1.43, scaling * inputs[peak], 2)
+    simulated = np.asarray(_given(lab, "input", "activity", inputs).value)
+    for label, printed, fixed, adapting in [
+        ("Largest mean activity", 0.57, left.max() / unit, simulated.max()),
+        (
+            "The pulse that leaves it",
+            1.43,
+            exact.scaling * sizes[left.argmax()] / unit,
+            exact.scaling * inputs[simulated.argmax()],
+        ),
+    ]:
+        yield Numeric(label, printed, fixed, 2, beside={"simulated at w = 0.01": adapting})
 
 
 @claim(
@@ -137,7 +158,7 @@ def trends(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "loop.largest_input",
-    "Inputs reach about twice the threshold, the size that always fires the unit",
+    "The loop's inputs reach about twice the threshold, the size that always fires the unit",
     paper=["Fig. 10", "Sec. V"],
     statement=r"\max|\mathcal{E}| \approx 2k_* \theta \approx 2.96\,\theta",
     explanation=r"The largest pulse is the threshold plus the largest input, which is that pulse "
@@ -146,8 +167,7 @@ def trends(lab: Lab) -> Iterator[Evidence]:
     expected="approximate",
 )
 def largest_input(lab: Lab) -> Iterator[Evidence]:
-    run = unbiased_loop(lab)
-    doubled = Estimate.from_batches(2 * run["scaling_batches"], samples=run.attrs["steps"])
+    doubled = measure(unbiased_loop(lab), "scaling", lambda scaling: 2 * scaling)
     yield Simulation(r"\(2k\)", 2.96, doubled)
     scaling = fixed_point().scaling
     yield Numeric("The largest pulse, in thresholds", 2.96, scaling / (scaling - 1), 3)
@@ -155,11 +175,12 @@ def largest_input(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "loop.global_balance",
-    "The steady density is the one eigenvector of the transition matrix, without detailed balance",
-    paper=["Fig. 10", "Fig. 20", "Sec. V"],
+    "The loop's transition matrix has one steady density, which lacks detailed balance",
+    paper=["Fig. 10", "Fig. 20", "Sec. V", "Sec. III B"],
     explanation="Tested on the matrix from one stored activity to the next. The array of all four "
     "matrices of Fig. 10 has two densities in each column, so it must be halved to have the "
-    "eigenvalue 1. Detailed balance would make the activity before a reset as large as that after.",
+    "eigenvalue 1. Detailed balance would make the activity before a reset as large as that after. "
+    "So the walk is not reversible, although Sec. VI E calls it so in passing.",
 )
 def global_balance(lab: Lab) -> Iterator[Evidence]:
     pairs = loop_pairs(lab)

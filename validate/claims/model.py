@@ -92,6 +92,7 @@ def reset(lab: Lab) -> Iterator[Evidence]:
         slip=True,
     ),
     expected="misprint",
+    headline=True,
 )
 def pulse(lab: Lab) -> Iterator[Evidence]:
     run = variant(lab, 5e5, 3, misprint="signed_pulse")
@@ -213,7 +214,7 @@ def scaling_bounds(lab: Lab) -> Iterator[Evidence]:
     statement=r"\langle\Theta_l\rangle > \langle|\mathcal{E}_{l-1}|\rangle, \quad "
     r"\langle|\mathcal{E}_0|\rangle = \sqrt{2/\pi} = 0.7979, \quad "
     r"\text{memoryless: } \langle\Theta_l\rangle / \langle|\mathcal{E}_{l-1}|\rangle = 1.000",
-    paper=["Sec. III A", "Sec. IV B"],
+    paper=["Sec. III A", "Sec. IV B", "Sec. IV C"],
     explanation="The absolute value is convex, so adding a symmetric stored activity raises the "
     "mean size. Memoryless units drop their activity after every input.",
 )
@@ -230,7 +231,7 @@ def expansion(lab: Lab) -> Iterator[Evidence]:
     yield Bound("Threshold over mean input", kept, lower=1, x=LEVEL)
     run = variant(lab, 2e6, 3, learning_rate=0.002, memoryless=True)
     yield Simulation(
-        "The same for memoryless units",
+        "Threshold over mean input, for memoryless units",
         np.ones(3),
         measure(run, "threshold pulse_mean", ratio),
         x=_LOW,

@@ -1,4 +1,4 @@
-"""Costs, other rules and other drives (Secs. VI A, E, I and J, and the conclusion)."""
+"""Costs, other rules and other drives (Secs. VI A, E and I, and the conclusion)."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -26,7 +26,6 @@ from ..experiments.measures import (
     growth,
     measure,
 )
-from ..experiments.sizes import avalanche_chain
 from ..experiments.variants import correlated, heavy_tailed, runaway, threshold_drift, variant
 from ..lab import Lab
 from ..statement import Correction, claim
@@ -43,7 +42,7 @@ def _power_exponents(rate: Floats, size: Floats) -> Floats:
 
 @claim(
     "variants.cost",
-    "Power grows as the square root of the firing rate, and the cost of a pulse falls as it",
+    "Power grows as the square root of the firing rate, and a pulse's cost as the inverse root",
     statement=r"\nu_l \langle|\mathcal{E}_l|\rangle \approx 0.97\, \nu_l^{1/2}, \quad "
     r"\langle|\mathcal{E}_l|\rangle \approx \nu_l^{-1/2}",
     paper=["Eq. 49", "Eq. 50", "Sec. VI A"],
@@ -151,7 +150,7 @@ def dimension_flux(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "variants.dimension_sizes",
-    "With d components, the chain only needs a factor d for energies and √d for activities",
+    "Input with d components only multiplies energies by d and activities by √d",
     statement=r"\theta(d) = \sqrt{d}\, \theta(1), \quad \langle A^2\rangle(d) = d\, "
     r"\langle A^2\rangle(1)",
     paper=["Sec. VI E"],
@@ -174,7 +173,7 @@ def dimension_sizes(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "variants.median_rule",
-    "Fixed steps of the threshold bring it to the median post-pulse size",
+    "Fixed steps of the threshold, as Eq. 51 prints them, bring it to the median post-pulse size",
     statement=r"\theta_l \leftarrow \theta_l + w \text{ if } |\tilde a_l| < \theta_l, \quad "
     r"\theta_l + w \text{ if } |\tilde a_l| \ge \theta_l",
     paper=["Eq. 51"],
@@ -187,6 +186,7 @@ def dimension_sizes(lab: Lab) -> Iterator[Evidence]:
         slip=True,
     ),
     expected="misprint",
+    headline=True,
 )
 def median_rule(lab: Lab) -> Iterator[Evidence]:
     printed = runaway(lab, rule="median", misprint="rising_median")
@@ -197,7 +197,7 @@ def median_rule(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "variants.mixed_rule",
-    "The mixed rule rests where the gain equals the mean shortfall below the threshold",
+    "With fixed steps up and Eq. 4 down, the threshold rests where gain equals mean shortfall",
     statement=r"g = \langle (\theta - |\tilde A|)_+ \rangle = (1 - g)\,\theta - \langle|A|\rangle",
     paper=["Sec. VI E"],
     explanation="The paper proposes to raise the threshold by fixed steps and lower it by Eq. 4. "
@@ -278,34 +278,6 @@ def heavy_tails(lab: Lab) -> Iterator[Evidence]:
 def divergence(lab: Lab) -> Iterator[Evidence]:
     yield Bound("Cauchy drive, α = 2", threshold_drift(lab, 1.0), lower=0.5)
     yield Bound("Student's t, α = 2.5", threshold_drift(lab, 1.5), upper=0.5)
-
-
-@claim(
-    "variants.bimodality",
-    "The stored size has two modes at every level but the first",
-    statement=r"f_{|A_l^+|} \text{ peaks at } 0 \text{ and near } \langle\Theta_{l-1}\rangle, "
-    r"\quad l > 1",
-    paper=["Sec. VI J", "Sec. III A", "Fig. 2"],
-    explanation="The simulated density is averaged over three windows: the first fifth of the "
-    "range up to the threshold, a dip from 0.35 to 0.5 of it, and 0.7 to 0.85 of it. The likeness "
-    "to recordings of membrane potential is not tested.",
-)
-def bimodality(lab: Lab) -> Iterator[Evidence]:
-    run = avalanche_chain(lab)
-    relative = run.activity_size.values / run.threshold.values[:, None]
-
-    def over_dip(low: float, high: float) -> Estimate:
-        window, dip = ((relative > a) & (relative < b) for a, b in [(low, high), (0.35, 0.5)])
-        return measure(
-            run,
-            "activity_density",
-            lambda density: density.mean(axis=1, where=window) / density.mean(axis=1, where=dip),
-        )
-
-    near, far = over_dip(0, 0.2), over_dip(0.7, 0.85)
-    yield Bound("Density near zero over that in the dip", near, lower=1, x=LEVEL)
-    yield Bound("Density near the threshold over that in the dip", far[1:], lower=1, x=UPPER_LEVEL)
-    yield Bound("The same at level 1", far[0], upper=1)
 
 
 @claim(

@@ -10,13 +10,10 @@ from perfcasc.sim.chain.distributions import Histogram, Intervals
 from perfcasc.sim.chain.runs import run_chain
 from perfcasc.sim.chain.spectra import Spectrum
 
-from ..estimate import Estimate
 from ..lab import Lab, experiment
+from .measures import measure
 
-
-def measured(run: xarray.Dataset, name: str) -> Estimate:
-    """A statistic of a run that kept its batches."""
-    return Estimate.from_batches(run[f"{name}_batches"], samples=run.attrs["steps"])
+measured = measure
 
 
 @experiment

@@ -7,6 +7,7 @@ import numpy as np
 import xarray
 from scipy import stats
 
+from perfcasc.sim.chain.distributions import Histogram
 from perfcasc.sim.chain.runs import run_chain
 from perfcasc.sim.fractional import FractionalNoise
 
@@ -69,6 +70,7 @@ def biased_chain(lab: Lab) -> xarray.Dataset:
         BIASED_LEVELS,
         drive=stats.norm(DRIVE_MEAN),
         burn_in=400_000,
+        observe=Histogram("pulse", np.geomspace(5, 300, 513)),
         seed=lab.seed,
         keep_batches=True,
     )

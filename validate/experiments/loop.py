@@ -7,25 +7,33 @@ import numpy as np
 import xarray as xr
 
 from perfcasc.sim.loop.runs import run_loop
+from perfcasc.theory.exact.limit import fixed_point
 
 from ..estimate import Estimate
+from ..evidence import Axis, Simulation
 from ..lab import Lab, experiment
+from .measures import measure
 
+STATISTICS = ("gain", "scaling", "threshold", "pulse_mean", "activity_mean", "activity_rms")
 POOL = 5000
 # A bound on the relative bias of a statistic, for 0.2 <= same_sign <= 0.65; see docs/loop.md.
 POOL_BIAS = 4 / POOL
 POOL_BIAS_REASON = "finite pool: under 4/N, as measured with small pools"
 
 
-def estimate(run: xr.Dataset, name: str) -> Estimate:
-    """One of a run's variables, with its error."""
-    return Estimate.from_batches(run[f"{name}_batches"], samples=run.attrs["steps"])
-
-
 def estimates(run: xr.Dataset, names: Sequence[str]) -> Estimate:
     """Several of a run's variables, as one array."""
-    values = np.transpose([run[f"{name}_batches"] for name in names])
-    return Estimate.from_batches(values, samples=run.attrs["steps"])
+    return measure(run, " ".join(names), lambda *values: values)
+
+
+def at_the_limit(
+    label: str, run: xr.Dataset, names: Sequence[str] = STATISTICS, **options: Any
+) -> Simulation:
+    """The exact deep-level state against a run of the loop."""
+    exact = np.array([fixed_point().as_dict()[name] for name in names])
+    options.setdefault("bias", POOL_BIAS * exact)
+    options.setdefault("bias_reason", POOL_BIAS_REASON)
+    return Simulation(label, exact, estimates(run, names), x=Axis("quantity", names), **options)
 
 
 def difference(one: Estimate, other: Estimate) -> Estimate:
@@ -54,7 +62,9 @@ def unbiased_loop(lab: Lab) -> xr.Dataset:
 @experiment
 def biased_loop(lab: Lab, same_sign: float) -> xr.Dataset:
     """A shorter run with a sign bias. It settles except from 0.68 to 0.78, and below 0.1."""
-    return small_loop(lab, 3e6, same_sign=same_sign)
+    if same_sign == 0.5:
+        return unbiased_loop(lab)
+    return small_loop(lab, 3e6, same_sign=same_sign, bins=40)
 
 
 @experiment

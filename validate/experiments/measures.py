@@ -1,4 +1,4 @@
-"""Functions of a chain run's statistics, and the exact values to set against them."""
+"""Functions of a run's statistics, and the chain's exact values to set against them."""
 
 import functools
 from collections.abc import Callable
