@@ -13,7 +13,7 @@ from perfcasc.theory.hitting.distribution import hitting_time
 from perfcasc.theory.spectra import formulas as spectra
 
 from ..estimate import Estimate
-from ..evidence import Axis, Derived, Evidence, Simulation, Symbolic
+from ..evidence import Axis, Derived, Evidence, Printed, Simulation, Symbolic
 from ..experiments import brownian as runs
 from ..experiments.hitting import POISSON_LAGS, against_paths, estimate, poisson_reset
 from ..lab import Lab
@@ -74,7 +74,7 @@ def density(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "brownian.autocovariance",
-    "Its autocovariance is a sum of exponentials, with 98.6% of the variance in the first",
+    "A Brownian neuron's autocovariance is a sum of exponentials, the first with 98.6% of it",
     statement=_EXACT_COVARIANCE,
     paper=["Eq. C8", "Eq. C11", "Eq. C12"],
     explanation="The paper knows of no closed form, and approximates it. This one is exact.",
@@ -83,13 +83,15 @@ def density(lab: Lab) -> Iterator[Evidence]:
 )
 def autocovariance(lab: Lab) -> Iterator[Evidence]:
     yield Derived("From the odd modes of the diffusion", "brownian-autocovariance")
+    variances, _ = reset_activity().modes(1)
+    yield Printed("Share of the first", "0.986", variances[0] / reset_activity().variance)
     beside = {"Eq. C11": _poisson_covariance(runs.reset_activity(lab).lag.values[:_LAGS])}
     yield _covariance(lab, "Autocovariance", reset_activity().autocovariance, beside=beside)
 
 
 @claim(
     "brownian.spectrum",
-    "Its spectrum is a sum of Lorentzians",
+    "The spectrum of a Brownian neuron's activity is a sum of Lorentzians",
     statement=r"S(\nu) = \sum_{n\ \text{odd}} \frac{16\sigma^2/(n\pi)^2}"
     r"{(2\pi\nu)^2 + (n^2\pi^2\sigma^2/2\theta^2)^2}",
     paper=["Eq. C7", "Eq. C13"],
@@ -129,7 +131,7 @@ def spectrum(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "brownian.renewal_covariance",
-    "The autocovariance follows from the hitting time's law and the covariance without reset",
+    "A Brownian neuron's autocovariance follows from its hitting time and a free path's covariance",
     statement=r"C(t_1, t_2) = \bar F_\tau(t_2 - t_1) \int_0^{t_1} F_\tau(t') f_\tau(t')\,"
     r"\sigma^2 t'\,dt'",
     paper=["Eq. C8"],
@@ -155,7 +157,7 @@ def renewal_covariance(lab: Lab) -> Iterator[Evidence]:
     r"\frac{\sigma^2}{r}\,e^{-r(t_2-t_1)}",
     paper=["Eq. C11"],
     explanation="Each line of Eq. C11 follows from the one before, and the result is exact for "
-    "resets that ignore the activity. Whether it describes the neuron is the next claim.",
+    "resets that ignore the activity. For the neuron, see brownian.poisson_covariance.",
 )
 def poisson_reset_covariance(lab: Lab) -> Iterator[Evidence]:
     rate, noise, start = spectra.reset_rate, spectra.sigma, sympy.Symbol("t_1", positive=True)
@@ -180,7 +182,7 @@ def poisson_reset_covariance(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "brownian.poisson_covariance",
-    "Random resets at the firing rate approximate the neuron's autocovariance",
+    "Random resets at the firing rate approximate a Brownian neuron's autocovariance",
     statement=r"C(t) \approx \frac{\sigma^2}{r}\,e^{-r|t|}, \quad r = \theta^{-2}",
     paper=["Eq. C11"],
     explanation=r"It gives the variance \(\theta^2\), which activity confined to "

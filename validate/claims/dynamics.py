@@ -2,104 +2,39 @@
 
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray
 
-from perfcasc.theory.exact.chain import chain_levels, level_statistics
-from perfcasc.theory.exact.dynamics.datasets import solve_spectra, solve_timing
-from perfcasc.theory.exact.dynamics.thresholds import learning_rate_slopes
+from perfcasc.theory.exact.dynamics.datasets import solve_timing
 from perfcasc.theory.spectra import lorentzians
-from perfcasc.theory.spectra.lorentzians import STEP, Floats
+from perfcasc.theory.spectra.chain import level_parameters
 
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Derived, Evidence, Simulation
 from ..experiments import dynamics as runs
-from ..experiments.chain import chain_spectra, measured, white_chain
+from ..experiments.bands import (
+    activity_bands,
+    exact_spectra,
+    frozen_thresholds,
+    hertz_axis,
+    threshold_bands,
+)
+from ..experiments.chain import measured, white_chain
+from ..experiments.measures import LEARNING_RATE, LEVEL, LEVELS, adapting_theory, frozen_theory
 from ..lab import Lab
 from ..statement import claim
 
-_LEARNING_RATE = 0.01
-_LEVEL = Axis("level", np.arange(1, 8))
 # The largest relative change of a spectrum when the theory's lattice is refined.
 _LATTICE = 5e-4
 _LATTICE_REASON = "the spacing of the theory's lattice"
-_GRID = np.geomspace(1e-7, 0.5, 1500)
-
-
-@functools.cache
-def _frozen() -> dict[str, Floats]:
-    return level_statistics(chain_levels(7))
-
-
-@functools.cache
-def _slopes() -> dict[str, Floats]:
-    return learning_rate_slopes(chain_levels(7))
-
-
-@functools.cache
-def _spectra() -> xarray.Dataset:
-    return solve_spectra(7, frequencies=_GRID, learning_rate=_LEARNING_RATE, step=1)
 
 
 @functools.cache
 def _timing() -> xarray.Dataset:
-    return solve_timing(7, longest=32)
-
-
-def _thresholds() -> tuple[float, ...]:
-    """Rounded, since they name the experiments and so set their seeds."""
-    return tuple(_frozen()["threshold"].round(5).tolist())
-
-
-def _kick_variance() -> Floats:
-    return _frozen()["post_pulse_rms"] ** 2 - _frozen()["post_pulse_mean"] ** 2
-
-
-def _papers(signal: str, frequency: Floats) -> Floats:
-    """Eq. 9 or Eq. 8 at each level, per cycle per step."""
-    if signal == "activity":
-        rows = [
-            lorentzians.activity_spectrum(frequency, threshold=threshold, gain=gain, step=1)
-            for threshold, gain in zip(_frozen()["threshold"], _frozen()["gain"], strict=True)
-        ]
-    else:
-        rows = [
-            lorentzians.threshold_spectrum(frequency, variance=variance, input_rate=rate, step=1)
-            for variance, rate in zip(_kick_variance(), [1, *_frozen()["rate"][:-1]], strict=True)
-        ]
-    return np.array(rows)
-
-
-@dataclass(frozen=True)
-class _Bands:
-    """Spectra per hertz over (level, band), all as the estimator sees them."""
-
-    hertz: Floats
-    exact: Floats
-    paper: Floats
-    simulated: Estimate
-
-
-def _bands(signal: str, slow: xarray.Dataset, fast: xarray.Dataset) -> _Bands:
-    """The bands of the decimated run, and above them those of the run at the full rate."""
-
-    def exact(frequency: Floats) -> Floats:
-        at, rows = np.log(np.maximum(frequency, _GRID[0])), _spectra()[f"{signal}_spectrum"].values
-        return np.exp([np.interp(at, np.log(_GRID), np.log(row)) for row in rows])
-
-    axis, columns = f"{signal}_frequency", []
-    above = fast.isel({axis: fast[axis] > slow[f"{axis}_high"].max()})
-    for run in (slow, above):
-        estimate = measured(run, f"{signal}_spectrum")
-        theories = (exact, functools.partial(_papers, signal))
-        seen = [runs.as_estimated(spectrum, run[axis]) for spectrum in theories]
-        columns.append(STEP * np.array([*seen, estimate.value, estimate.error]))
-    ours, papers, value, error = np.concatenate(columns, axis=-1)
-    simulated = Estimate(value, error, estimate.batches, slow.attrs["steps"] + fast.attrs["steps"])
-    return _Bands(np.concatenate([slow[axis], above[axis]]) / STEP, ours, papers, simulated)
+    return solve_timing(LEVELS, longest=32)
 
 
 @claim(
@@ -118,11 +53,10 @@ def _bands(signal: str, slow: xarray.Dataset, fast: xarray.Dataset) -> _Bands:
 )
 def activity_spectrum(lab: Lab) -> Iterator[Evidence]:
     yield Derived("The spectrum from the renewal equation", "chain-activity-spectrum")
-    thresholds = _thresholds()
-    bands = _bands("activity", runs.frozen_slow(lab, thresholds), runs.frozen_fast(lab, thresholds))
-    hertz = Axis("frequency (Hz)", bands.hertz, log=True)
+    thresholds, bands = frozen_thresholds(), activity_bands(lab)
+    hertz = hertz_axis(bands.hertz)
     chosen = [0, len(bands.hertz) // 2, -1]
-    names = [f"level {n}, {f:.2g} Hz" for n in _LEVEL.values for f in bands.hertz[chosen]]
+    names = [f"level {n}, {f:.2g} Hz" for n in LEVEL.values for f in bands.hertz[chosen]]
     views: list[tuple[str, Any, Axis]] = [
         ("Spectrum of level 1", 0, hertz),
         ("Spectrum of level 3", 2, hertz),
@@ -165,7 +99,7 @@ def activity_spectrum(lab: Lab) -> Iterator[Evidence]:
     addition=True,
 )
 def intervals(lab: Lab) -> Iterator[Evidence]:
-    run, timing = runs.frozen_slow(lab, _thresholds()), _timing()
+    run, timing = runs.frozen_slow(lab, frozen_thresholds()), _timing()
     steps = run.attrs["steps"]
     spread = Estimate.from_batches(
         run.interval_steps_variance_batches,
@@ -177,7 +111,7 @@ def intervals(lab: Lab) -> Iterator[Evidence]:
         "Standard deviation over mean",
         np.sqrt(timing.fano_factor.values),
         spread,
-        x=_LEVEL,
+        x=LEVEL,
         beside={"Brownian neuron (Eq. C10)": np.sqrt(2 / 3), "Poisson": 1.0},
     )
     lengths = np.arange(1, 17)
@@ -187,7 +121,10 @@ def intervals(lab: Lab) -> Iterator[Evidence]:
         measured(run, "interval_steps_probability")[1, lengths - 1],
         x=Axis("interval (steps)", lengths),
         log=True,
-        beside={"Poisson": _frozen()["rate"][1] * (1 - _frozen()["rate"][1]) ** (lengths - 1)},
+        beside={
+            "Poisson": frozen_theory()["rate"][1]
+            * (1 - frozen_theory()["rate"][1]) ** (lengths - 1)
+        },
         bias=_LATTICE * chances,
         bias_reason=_LATTICE_REASON,
     )
@@ -195,7 +132,7 @@ def intervals(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "dynamics.threshold_spectrum",
-    "Feedback and the jitter of lower thresholds explain the power that Eq. 8 misses",
+    "Feedback and the jitter of lower thresholds explain a threshold's excess over a Lorentzian",
     statement=r"S_{\theta,\theta} = T_0\, H D H^*, \quad H = w\,(1 - z - w z J)^{-1}",
     paper=["Eq. 8", "Eq. C2", "Eq. C3", "Fig. 3"],
     explanation=r"\(J\) is the response of each threshold's mean update to its own value and to "
@@ -211,14 +148,13 @@ def intervals(lab: Lab) -> Iterator[Evidence]:
 )
 def threshold_spectrum(lab: Lab) -> Iterator[Evidence]:
     yield Derived("The spectrum from the linear response", "threshold-feedback")
-    slow = runs.slow_thresholds(lab)
-    bands = _bands("threshold", slow, chain_spectra(lab))
+    slow, bands = runs.slow_thresholds(lab), threshold_bands(lab)
     for level in (1, 2, 4, 7):
         yield Simulation(
             f"Spectrum of level {level}",
             bands.exact[level - 1],
             bands.simulated[level - 1],
-            x=Axis("frequency (Hz)", bands.hertz, log=True),
+            x=hertz_axis(bands.hertz),
             log=True,
             beside={"Eq. 8": bands.paper[level - 1]},
         )
@@ -233,12 +169,13 @@ def threshold_spectrum(lab: Lab) -> Iterator[Evidence]:
         lower=0.9,
         upper=1.1,
     )
-    papers = [lorentzians.threshold_covariance(0, variance=one) for one in _kick_variance()]
+    kicks = level_parameters(LEVELS)["variance"]
+    papers = [lorentzians.threshold_covariance(0, variance=one) for one in kicks]
     yield Simulation(
         "Variance of the threshold",
-        _spectra().threshold_variance.values,
+        exact_spectra().threshold_variance.values,
         measured(white_chain(lab), "threshold_variance"),
-        x=_LEVEL,
+        x=LEVEL,
         log=True,
         beside={"Eq. C2": papers},
     )
@@ -249,7 +186,7 @@ _SHIFTED = {"gain": "Gain", "threshold": "Threshold", "pulse_mean": "Mean pulse"
 
 @claim(
     "dynamics.learning_rate_slope",
-    "The first order in the learning rate follows from the frozen chain",
+    "The first-order effect of the learning rate on gains and sizes follows from the frozen chain",
     statement=r"\langle\varphi\rangle = F + w\Big(\sum_m \mu_m\partial_m F + \tfrac12\sum_{m,k}"
     r"X_{mk}\partial_m\partial_k F + \sum_m\langle r_m\partial_m\chi\rangle\Big) + o(w)",
     paper=["Eq. 4", "Table I"],
@@ -263,19 +200,21 @@ def learning_rate_slope(lab: Lab) -> Iterator[Evidence]:
     yield Derived("The expansion", "learning-rate-shift")
     pair = [runs.quick_learners(lab, rate) for rate in (0.03, 0.06)]
     for name, label in {**_SHIFTED, "activity_rms": "Root mean square activity"}.items():
+        frozen = frozen_theory()[name]
+        slope = (adapting_theory()[name] - frozen) / LEARNING_RATE
         near, far = (run[f"{name}_batches"] for run in pair)
         yield Simulation(
             label,
-            (_frozen()[name] * (1 + 0.02 * _slopes()[name]))[:2],
+            (frozen + 0.02 * slope)[:2],
             Estimate.from_batches((4 * near - far) / 3, samples=2 * pair[0].attrs["steps"]),
             x=Axis("level", ["level 1", "level 2"]),
-            beside={"Frozen thresholds": _frozen()[name][:2]},
+            beside={"Frozen thresholds": frozen[:2]},
         )
 
 
 @claim(
     "dynamics.learning_rate",
-    "With the first order in the learning rate, predictions meet simulation at 0.01",
+    "Gains and sizes to first order in the learning rate meet simulation at a rate of 0.01",
     statement=r"g_l(w) \approx g_l(0)\,(1 + s_l w), \text{ and likewise } \langle\Theta_l\rangle, "
     r"\langle|\mathcal{E}_l|\rangle",
     paper=["Table I", "Table II"],
@@ -288,9 +227,9 @@ def learning_rate_slope(lab: Lab) -> Iterator[Evidence]:
 )
 def learning_rate(lab: Lab) -> Iterator[Evidence]:
     for name, label in _SHIFTED.items():
-        predicted = _frozen()[name] * (1 + _LEARNING_RATE * _slopes()[name])
+        predicted = adapting_theory()[name]
         estimate = measured(white_chain(lab), name)
-        beside = {"Frozen thresholds": _frozen()[name]}
-        yield Simulation(label, predicted, estimate, x=_LEVEL, beside=beside)
+        beside = {"Frozen thresholds": frozen_theory()[name]}
+        yield Simulation(label, predicted, estimate, x=LEVEL, beside=beside)
         lower, upper = 0.99 * predicted, 1.01 * predicted
         yield Bound(f"{label}: within 1% at every level", estimate, lower=lower, upper=upper)

@@ -125,10 +125,11 @@ def discrepancy(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.lattice_sum",
-    "Weighting whole times by the density gives 1.21756, between the two other means",
+    "Whole times, weighted by the hitting time's density, have the mean 1.21756",
     statement=r"\sum_{k \ge 1} k f_\tau(k) \Big/ \sum_{k \ge 1} f_\tau(k) = 1.21756",
     paper=["App. B 2"],
-    explanation="The sum is 1.217568 at the threshold 0.8464. What it means is a separate claim.",
+    explanation="The sum is 1.217568 at the threshold 0.8464, between the mean hitting times of "
+    "the Brownian neuron and the first unit. For what it means, see hitting_time.lattice_mean.",
 )
 def lattice_sum(lab: Lab) -> Iterator[Evidence]:
     yield Printed("The sum", "1.21756", _lattice_mean())
@@ -138,7 +139,7 @@ def lattice_sum(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.lattice_mean",
-    "That sum is the mean hitting time of a Brownian neuron that can fire only at whole times",
+    "A Brownian neuron that can fire only at whole times has a mean hitting time of 1.21756",
     statement=r"\langle\tau_W\rangle = \sum_{k \ge 1} k f_\tau(k) \Big/ \sum_{k \ge 1} f_\tau(k)",
     paper=["App. B 2"],
     explanation="The sum is the mean over only those paths that happen to hit at a whole time. A "

@@ -59,11 +59,12 @@ def _density_against_paths(lab: Lab, series: str) -> Evidence:
 
 @claim(
     "hitting_time.mean",
-    "The mean time to leave the interval is the square of the threshold",
+    "A Brownian neuron's mean time to fire is the square of its threshold",
     statement=r"\langle \tau_{\pm\theta} \rangle = \theta^2",
     paper=["Eq. B1", "App. B 2"],
     explanation=r"For \(\sigma W\) it is \(\theta^2/\sigma^2\). At the first level's threshold, "
     "0.8464, it is the paper's 0.7164.",
+    headline=True,
 )
 def mean(lab: Lab) -> Iterator[Evidence]:
     yield Derived("From the Laplace transform", "hitting-moments")
@@ -99,15 +100,14 @@ def variance(lab: Lab) -> Iterator[Evidence]:
 def moments(lab: Lab) -> Iterator[Evidence]:
     orders = [1, 2, 3, 4]
     exact = [float(formulas.moment(order).subs(_UNIT)) for order in orders]
-    yield Numeric("The two routes", [hitting_time().moment(order) for order in orders], exact, 14)
-    yield against_paths(
-        "Moments", exact, exit_statistics(lab), "moment", x=Axis("order", orders), log=True
-    )
+    by_series, axis = [hitting_time().moment(order) for order in orders], Axis("order", orders)
+    yield Numeric("The two routes", by_series, exact, 14, x=axis, log=True)
+    yield against_paths("Moments", exact, exit_statistics(lab), "moment", x=axis, log=True)
 
 
 @claim(
     "hitting_time.cdf",
-    "Repeated reflection gives the chance of a hit by any time",
+    "Repeated reflection gives the chance that a Brownian neuron has fired by any time",
     statement=r"F_\tau(t) = \sum_{k\in\mathbb{Z}} \mathrm{erf}\frac{(4k+3)\theta}{\sqrt{2t}} - "
     r"\mathrm{erf}\frac{(4k+1)\theta}{\sqrt{2t}}",
     paper=["Eq. B2"],
@@ -127,9 +127,8 @@ def cdf(lab: Lab) -> Iterator[Evidence]:
             sum(mpmath.erf((4 * j + 3) / at) - mpmath.erf((4 * j + 1) / at) for j in range(-12, 12))
             for at in roots
         ]
-    yield Numeric(
-        "As printed, against Eq. B5", printed, _alone("eigenfunction", "cdf", times, 32), 30
-    )
+    other, axis = _alone("eigenfunction", "cdf", times, 32), Axis("time", times, log=True)
+    yield Numeric("As printed, against Eq. B5", printed, other, 30, x=axis)
     run = exit_statistics(lab)
     yield against_paths(
         "Chance of a hit",
@@ -142,7 +141,7 @@ def cdf(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.first_image",
-    "Until paths can cross the whole interval, one reflection is enough",
+    "At short times, one reflection gives the chance that a Brownian neuron has fired",
     statement=r"P(\max_{u \le t} |W^{(u)}| \ge \theta) \approx 2P(|W^{(t)}| > \theta)",
     paper=["App. B 2"],
     explanation="This is the first term of Eq. B2. The paper limits it to paths within three "
@@ -164,6 +163,7 @@ def first_image(lab: Lab) -> Iterator[Evidence]:
     statement=r"f_\tau(t) = \frac{\theta\sqrt2}{\sqrt{\pi t^3}} \sum_{k=0}^\infty (-1)^k (2k+1)\, "
     r"e^{-\theta^2(2k+1)^2/(2t)}",
     paper=["Eq. B3"],
+    headline=True,
 )
 def image_series(lab: Lab) -> Iterator[Evidence]:
     yield Derived("From reflection", "hitting-images")
@@ -214,7 +214,7 @@ def laplace_transform(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.eigenfunction_series",
-    "The same density is a sum of decaying exponentials, so its tail is exponential",
+    "The density of the hitting time is a sum of decaying exponentials, so its tail is exponential",
     statement=r"f_\tau(t) = \frac{\pi}{2\theta^2} \sum_{k=0}^\infty (-1)^k (2k+1)\, "
     r"e^{-\pi^2 (2k+1)^2 t/(8\theta^2)}",
     paper=["Eq. B5"],
@@ -238,7 +238,7 @@ def eigenfunction_series(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.two_series",
-    "The two series are equal; one converges faster at short times, the other at long times",
+    "The two series for the hitting time are equal; one suits short times, the other long ones",
     statement=r"\text{Eq. B3} = \text{Eq. B5}",
     paper=["Eq. B3", "Eq. B5"],
     explanation=r"They converge equally fast at \(t = 2\theta^2/\pi\), where four terms give 16 "
@@ -279,7 +279,7 @@ def levy(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.mean_distance",
-    "The mean distance from the start reaches the first threshold at time 1.125",
+    "A Brownian path's mean distance from its start reaches the first threshold at time 1.125",
     statement=r"\langle |W^{(t)}| \rangle = \sqrt{2t/\pi}, \quad t_1 = \tfrac{\pi}{2}\theta_1^2 "
     r"= 1.125",
     paper=["App. B 2"],

@@ -58,7 +58,7 @@ def fractional_tail(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.fractional_two_thresholds",
-    "Between two thresholds the tail stays exponential under fractional noise",
+    "Under fractional noise, the time to hit either of two thresholds keeps an exponential tail",
     statement=r"P(\tau_{\pm\theta} > t) \sim e^{-\kappa t}",
     paper=["Sec. V B"],
     explanation="An exponential tail loses paths at a constant rate. The rate in steps 32 to 48 is "
@@ -74,7 +74,7 @@ def fractional_two_thresholds(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.reflection",
-    "The chance of a hit is twice the chance of being beyond the threshold",
+    "The chance of having hit either threshold is twice the chance of being above the upper one",
     statement=r"P(\tau_{\pm\theta} \le t) = P(\max_{u \le t} W^{(u)} \ge \theta) = "
     r"2P(W^{(t)} > \theta)",
     paper=["App. B 2"],
@@ -99,7 +99,7 @@ def reflection(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.stripe_integrals",
-    "Two lines around Eq. B2 give the chances of a hit and of none",
+    "Two intermediate lines of the reflection argument give the chances of a hit and of none",
     statement=r"F_\tau(t) = \int_{-\theta}^{\theta} P(|W^{(t)}| > \theta)\,dy, \quad "
     r"1 - F_\tau(t) = \sum_k f_W(y + 4k\theta) - f_W(y + (4k+2)\theta)",
     paper=["Eq. B2", "App. B 2"],
@@ -129,13 +129,13 @@ def stripe_integrals(lab: Lab) -> Iterator[Evidence]:
     yield Numeric("Reflection formula", images(0, 0) - images(0, 2), survived, 6, x=axis)
     nodes, weights = np.polynomial.legendre.leggauss(24)
     even, odd = (weights @ images(nodes, first) for first in (0, 2))
-    yield Numeric("Chance of a hit", 2 * odd, hit, 12, corrected=True)
-    yield Numeric("Chance of none", even - odd, survived, 12, corrected=True)
+    yield Numeric("Chance of a hit", 2 * odd, hit, 12, x=axis, corrected=True)
+    yield Numeric("Chance of none", even - odd, survived, 12, x=axis, corrected=True)
 
 
 @claim(
     "hitting_time.substitution",
-    "A change of variables turns the stopped martingale into the Laplace transform",
+    "A change of variables turns a stopped martingale into the hitting time's Laplace transform",
     statement=r"\langle e^{-\sigma^2\tau/2}\rangle \cosh\sigma\theta = 1, \quad "
     r"\sigma = \sqrt{2\theta}",
     paper=["App. B 2"],
@@ -153,7 +153,7 @@ def substitution(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.residue_theorem",
-    "The inversion integral is the sum of the residues, less the integral along the arc",
+    "The hitting time's inverse Laplace integral is a sum of residues, less an integral on an arc",
     statement=r"\frac{1}{2\pi i}\int_{c-iR}^{c+iR} g = \sum_k \mathrm{Res}(g, s_k) - "
     r"\frac{1}{2\pi i}\int_C g",
     paper=["Eq. B4"],
@@ -176,7 +176,7 @@ def residue_theorem(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.contour_bound",
-    "The integral along the arc vanishes, since 1/|cosh| is at most 2 there",
+    "In inverting the hitting time's transform, the closing arc drops out as 1/|cosh| is at most 2",
     statement=r"\max_\varphi |\cosh(\theta\sqrt{2R}\,e^{i\varphi/2})|^{-1} = 2, \quad "
     r"2R\int_{\pi/2}^{3\pi/2} e^{tR\cos\varphi}\,d\varphi \to 0",
     paper=["App. B 2", "Eq. B4"],
@@ -218,7 +218,7 @@ def contour_bound(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "hitting_time.residue_line",
-    "The residue is the exponential over the slope of the cosh",
+    "Each residue in the hitting time's density is an exponential over a hyperbolic sine",
     statement=r"\mathrm{Res}(g, s_k) = e^{s_k t} \Big/ \left(\frac{\theta^2}{\frac{\pi}{2}(2k+1)} "
     r"\sinh\theta\sqrt{2s_k}\right)",
     paper=["App. B 2", "Eq. B5"],

@@ -53,7 +53,7 @@ def _compared(lab: Lab, label: str, left: Any, right: Any, corrected: bool = Fal
 
 @claim(
     "moments.identities",
-    "The identities of App. D among means and variances all hold",
+    "The identities among the means and variances of a level's activities and pulses all hold",
     statement=r"\operatorname{var}|\tilde A| = \operatorname{var}|A| + g \operatorname{var}"
     r"|\mathcal{E}| + g(1 - g)\langle|\mathcal{E}|\rangle^2 - 2g\langle|\mathcal{E}|\rangle"
     r"\langle|A|\rangle, \quad \dots",

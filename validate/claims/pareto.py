@@ -178,7 +178,7 @@ def likeness(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "pareto.moment_match",
-    "The Pareto law with the heuristic's moments has the stated parameters and statistics",
+    "Matched to the fixed threshold approximation, the Pareto law has scale 0.6579, shape −0.4274",
     statement=r"\sigma_*/\mu_* = 0.6579, \quad \xi_* = -0.4274, \quad \dots",
     paper=["App. F"],
     explanation=r"The paper states one condition for two unknowns, with \(\sigma_{|\mathcal{E}|}\) "
@@ -207,7 +207,7 @@ def moment_match(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "pareto.slope",
-    "The Pareto density leaves the threshold with the slope −0.8703",
+    "The Pareto density of pulse sizes leaves the threshold with the slope −0.8703",
     statement=r"f'_{GPD}(\mu) = -\frac{1 + \xi}{\sigma} \approx -0.8703",
     paper=["App. F"],
     explanation="That is the slope of the density's logarithm. The density's own slope has one "

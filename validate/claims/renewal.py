@@ -20,6 +20,7 @@ from ..experiments.brownian import WINDOWS, exit_samples, exit_statistics, reset
 from ..experiments.chain import chain_histograms
 from ..experiments.exact import frozen_chain
 from ..experiments.hitting import FIRST_THRESHOLD, against_paths, estimate, row_means
+from ..experiments.measures import adapting_theory, measure
 from ..lab import Lab
 from ..statement import Correction, claim
 
@@ -85,7 +86,7 @@ def rate(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "renewal.count_variance",
-    "The variance of the count grows at two thirds of the firing rate",
+    "The variance of a Brownian neuron's count of firings grows at two thirds of its firing rate",
     statement=r"\lim_{t\to\infty} \frac{\mathrm{var}[N(t)]}{t} = "
     r"\frac{\mathrm{var}[\tau]}{\langle\tau\rangle^3} = \tfrac{2}{3}\theta^{-2}",
     paper=["Eq. C10"],
@@ -101,7 +102,7 @@ def count_variance(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "renewal.jensen",
-    "The mean of one over the interval is at least one over the mean interval",
+    "The mean inverse of the time between firings is at least the inverse of its mean",
     statement=r"\langle\tau^{-1}\rangle \ge \langle\tau\rangle^{-1} = \theta^{-2}",
     paper=["App. C"],
     explanation=r"The paper writes \(\langle\nu\rangle\) both for this mean over intervals and for "
@@ -117,7 +118,7 @@ def jensen(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "renewal.mean_inverse",
-    "The mean of one over the interval is twice Catalan's constant times the rate",
+    "A Brownian neuron's mean inverse interval is twice Catalan's constant times its firing rate",
     statement=r"\langle\tau^{-1}\rangle = 2G/\theta^2 = 1.8319/\theta^2",
     paper=["App. C"],
     addition=True,
@@ -158,7 +159,7 @@ def normal_fluctuations(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "renewal.finite_time",
-    "The mean and variance of the count are known exactly at any time after a reset",
+    "A Brownian neuron's count of firings has an exact mean and variance at any time after a reset",
     statement=r"\langle N\rangle = \sum_{n\ge1} 2n\,\mathrm{erfc}\frac{n\theta}{\sqrt{2t}}, \quad "
     r"\langle N^2\rangle = \sum_{n\ge1} \frac{4n^3+2n}{3}\,\mathrm{erfc}\frac{n\theta}{\sqrt{2t}}",
     paper=["Eq. C9", "Eq. C10"],
@@ -179,7 +180,7 @@ def finite_time(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "renewal.count_distribution",
-    "The whole distribution of the count is known exactly",
+    "The whole distribution of a Brownian neuron's count of firings is known exactly",
     statement=r"P(N(t) \ge n) = 2^n \sum_{k\ge0} (-1)^k \binom{n+k-1}{k}\,"
     r"\mathrm{erfc}\frac{(n+2k)\theta}{\sqrt{2t}}",
     paper=["App. C"],
@@ -195,8 +196,36 @@ def count_distribution(lab: Lab) -> Iterator[Evidence]:
 
 
 @claim(
+    "renewal.chain_intervals",
+    "In the chain, the times between firings are distributed as a Brownian hitting time",
+    statement=r"P(T_l > t) \approx \bar F_{\tau_{\pm\theta}}(t)",
+    paper=["Sec. III B", "App. C"],
+    explanation=r"Only the shape is tested, with the Brownian neuron given the same mean. The mean "
+    r"itself is not \(\theta_l^2\) but 3.3 times that at level 1 and 2.2 times at deep levels; "
+    "App. B 2 notes such a gap. The chain's tail is lighter at level 1, and heavier from level 3. "
+    "Half a step is added to each time, as firing comes only at whole steps.",
+    approximation=True,
+    expected="approximate",
+)
+def chain_intervals(lab: Lab) -> Iterator[Evidence]:
+    longer = measure(
+        chain_histograms(lab), "interval_steps_probability", lambda rows: 1 - rows.cumsum(axis=1)
+    )
+    for level in (1, 2, 4, 7):
+        mean = 1 / adapting_theory()["rate"][level - 1]
+        steps = np.unique(np.ceil(mean * np.linspace(0.25, 3, 12)).astype(int))
+        yield Simulation(
+            f"Chance of a longer interval at level {level}",
+            hitting_time(np.sqrt(mean)).sf(steps + 0.5),
+            longer[level - 1, steps - 1],
+            x=Axis("interval (steps)", steps),
+            log=True,
+        )
+
+
+@claim(
     "renewal.poisson_counts",
-    "The count after a reset is that of an inhomogeneous Poisson process",
+    "The count of firings after a reset is that of an inhomogeneous Poisson process",
     statement=r"P(n) = \frac{\Lambda(t)^n}{n!}\,e^{-\Lambda(t)}, \quad \Lambda(t) = \int_0^t "
     r"\tau^{-1} f_\tau(\tau)\,d\tau \to t/\langle\tau\rangle",
     paper=["App. C"],
@@ -224,7 +253,7 @@ def poisson_counts(lab: Lab) -> Iterator[Evidence]:
     "renewal.poisson_firing",
     "Firing is close to a Poisson process, whose Fano factor is 1",
     statement=r"\lim_{t\to\infty} \mathrm{var}[N(t)] / \langle N(t)\rangle \approx 1",
-    paper=["App. C", "Eq. C10"],
+    paper=["App. C", "Eq. C10", "Sec. VI F"],
     explanation="A unit has to climb back from zero after each firing, so it fires more regularly, "
     "as the paper's own Eq. C10 shows. The Fano factor of a renewal process is the squared "
     "coefficient of variation of its intervals, which is what is measured in the chain. At level "

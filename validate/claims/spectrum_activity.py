@@ -11,13 +11,14 @@ import sympy
 from perfcasc.theory import brownian_activity
 from perfcasc.theory.spectra import formulas, lorentzians
 from perfcasc.theory.spectra.formulas import frequency, sigma, step, threshold, time
-from perfcasc.theory.spectra.lorentzians import STEP
+from perfcasc.theory.spectra.lorentzians import STEP, Floats
 
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Simulation, Symbolic
 from ..experiments import brownian
 from ..experiments.bands import activity_bands, exact_spectrum, hertz_axis, paper_spectrum
 from ..experiments.chain import chain_spectra, white_chain
+from ..experiments.coherence import energy_spectra
 from ..experiments.dynamics import as_estimated
 from ..experiments.measures import LEVEL, LEVELS, frozen_theory, measure
 from ..lab import Lab
@@ -29,8 +30,14 @@ walk = Definition(
     ["Eq. C6"],
     "The stored activity is a random walk that resets on leaving the thresholds",
     "perfcasc.sim.run_chain",
-    r"a_l' = (a_l + \varepsilon_{l-1})\,\mathbf{1}_{|a_l + \varepsilon_{l-1}| < \theta_l}",
+    r"a_l' = (a_l + \varepsilon_{l-1})\,\mathbf{1}_{|a_l + \varepsilon_{l-1}| \le \theta_l}",
 )
+
+
+def _correlation_times() -> Floats:
+    """Each level's exact plateau over twice its variance, in steps."""
+    plateau = exact_spectrum("activity", np.zeros(1))[:, 0]
+    return plateau / (2 * frozen_theory()["activity_rms"] ** 2)
 
 
 def _printed_corner() -> Any:
@@ -39,7 +46,7 @@ def _printed_corner() -> Any:
 
 @claim(
     "spectrum.lognormal_step",
-    "Averaging over a normal reset rate gives the rate of decay 4/(3θ²)",
+    "Averaged over a normal reset rate, the activity's autocovariance decays at the rate 4/(3θ²)",
     statement=r"\langle e^{-r|t|}\rangle = e^{-\frac43\theta^{-2}|t|}, \quad "
     r"r \sim \mathcal{N}(\theta^{-2}, \tfrac23\theta^{-2})",
     paper=["Eq. C12"],
@@ -56,6 +63,8 @@ def _printed_corner() -> Any:
 def lognormal_step(lab: Lab) -> Iterator[Evidence]:
     exponent = formulas.normal_exponent(-time)
     yield Symbolic("The exponent", exponent + sympy.Rational(4, 3) * time / threshold**2)
+    growing = formulas.normal_exponent(sympy.S.One) - sympy.Rational(4, 3) / threshold**2
+    yield Symbolic(r"The paper's mean of \(e^r\)", growing)
     lags, spread = Axis("t, for θ = 1", [0.5, 1, 2, 4]), mpmath.sqrt(mpmath.mpf(2) / 3)
 
     def average(lag: float) -> Any:
@@ -83,6 +92,7 @@ def lognormal_step(lab: Lab) -> Iterator[Evidence]:
         r"e^{-n^2\pi^2|t|/(2\theta^2)}",
     ),
     approximation=True,
+    headline=True,
     expected="refuted",
 )
 def activity_covariance(lab: Lab) -> Iterator[Evidence]:
@@ -103,7 +113,7 @@ def activity_covariance(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "spectrum.activity_transform",
-    "The transform of Eq. C12 is a Lorentzian, which overstates the power at every frequency",
+    "The activity's exponential covariance gives a Lorentzian that is too high at every frequency",
     statement=r"S_{a,a} = \frac{\sigma^2\theta^2\gamma_a}{\pi(\nu^2+\gamma_a^2)}, \quad "
     r"\gamma_a = \big(2\pi\,\tfrac34\theta^2 T_0\big)^{-1}",
     paper=["Eq. C13", "App. C"],
@@ -133,6 +143,7 @@ def activity_transform(lab: Lab) -> Iterator[Evidence]:
         r"S_{a,a}(0) = 2\sigma^2 T_0\,\tfrac34\,\theta^4\,(1-g)^2",
         slip=True,
     ),
+    headline=True,
     expected="misprint",
 )
 def activity_maximum(lab: Lab) -> Iterator[Evidence]:
@@ -194,8 +205,7 @@ def activity(lab: Lab) -> Iterator[Evidence]:
 )
 def activity_time(lab: Lab) -> Iterator[Evidence]:
     exact = frozen_theory()
-    variance = exact["activity_rms"] ** 2
-    times = exact_spectrum("activity", np.zeros(1))[:, 0] / (2 * variance)
+    times = _correlation_times()
     predicted = 1 / (2 * np.pi * np.array([
         lorentzians.activity_corner(threshold=value, step=1) for value in exact["threshold"]
     ]))  # fmt: skip
@@ -212,6 +222,54 @@ def activity_time(lab: Lab) -> Iterator[Evidence]:
     first = Axis("level", LEVEL.values[:3])
     yield Simulation("In steps, from the power below 2 Hz", predicted[:3], measured[:3], x=first)
     shares = times * exact["rate"]
-    yield Numeric(
-        "Times the rate, against level 7", np.full(LEVELS, shares[-1]), shares, 2, x=LEVEL
-    )
+    others, label = Axis("level", LEVEL.values[:-1]), "Times the rate, against level 7"
+    yield Numeric(label, shares[-1], shares[:-1], 2, x=others)
+
+
+@claim(
+    "spectrum.activity_shape",
+    "The activity's spectrum has the Lorentzian shape of an Ornstein-Uhlenbeck process",
+    statement=r"S_{a,a}(\nu) \approx S_{a,a}(0) \big/ \big(1 + (2\pi\nu\tau_a)^2\big)",
+    paper=["Sec. III B", "App. C", "Fig. 5"],
+    explanation="This is the paper's conclusion apart from its constants. The Lorentzian is given "
+    "the true plateau and the true variance, so only the bands above its corner test it. It falls "
+    "short toward the Nyquist frequency, since time is discrete. The first two levels have too "
+    "few such bands.",
+    **_APPROXIMATE,
+)
+def activity_shape(lab: Lab) -> Iterator[Evidence]:
+    plateau, times = exact_spectrum("activity", np.zeros(1)), _correlation_times()[:, None]
+    bands = activity_bands(lab)
+    shapes = bands.seen(lambda cycles: plateau / (1 + (2 * np.pi * cycles * times) ** 2))
+    for row in (2, 4, 6):
+        above = 2 * np.pi * bands.hertz * STEP * times[row] > 1
+        yield Simulation(
+            f"Spectrum of level {row + 1}",
+            shapes[row, above],
+            bands.simulated[row, above],
+            x=hertz_axis(bands.hertz[above]),
+            log=True,
+        )
+
+
+@claim(
+    "spectrum.stored_energy",
+    "The stored energy has a spectrum of about the same shape as the activity's",
+    statement=r"S_{a^2,a^2}(\nu) \propto S_{a,a}(\nu)",
+    paper=["Sec. VI E", "Fig. 15"],
+    explanation="The two spectra are matched in the highest band, and compared in the others. Both "
+    "have a plateau and then fall alike, but the energy's corner is higher, so its plateau is as "
+    "little as half as high.",
+    **_APPROXIMATE,
+)
+def stored_energy(lab: Lab) -> Iterator[Evidence]:
+    run = energy_spectra(lab)
+
+    def matched(energy: Floats, stored: Floats) -> Floats:
+        ratio = energy / stored
+        return ratio[:, :-1] / ratio[:, -1:]
+
+    ratios = measure(run, "activity_energy_spectrum activity_spectrum", matched)
+    hertz = run.activity_frequency.values[:-1]
+    names = [f"level {level}, {f:.2g} Hz" for level in LEVEL.values for f in hertz]
+    yield Simulation("Energy's over activity's", 1.0, ratios, x=Axis("band", names))

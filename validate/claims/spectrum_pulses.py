@@ -14,7 +14,7 @@ from perfcasc.theory.spectra.lorentzians import STEP
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Simulation
 from ..experiments import coherence
-from ..experiments.bands import hertz_axis
+from ..experiments.bands import hertz_axis, side_by_side
 from ..experiments.chain import chain_spectra
 from ..experiments.coherence import SHOWN_LEVELS, fast_cross_spectra, slow_cross_spectra
 from ..experiments.measures import LEVEL, LEVELS, frozen_theory, measure
@@ -113,15 +113,18 @@ def pulse_sum(lab: Lab) -> Iterator[Evidence]:
     "The activities of different levels are incoherent at all frequencies",
     statement=r"|S_{a_i,a_j}|^2 / (S_{a_i} S_{a_j}) \approx 0",
     paper=["Sec. III B", "App. C", "Fig. 19"],
-    explanation="The squared coherence is small but not zero, at up to 0.03: what one level stores "
-    "is passed to the next when it fires. Errors are on the scale of full coherence, 1.",
+    explanation="The squared coherence is small but not zero. It is largest, about 0.03, for "
+    "levels two apart. Errors are on the scale of full coherence, 1.",
     **_APPROXIMATE,
 )
 def activity_coherence(lab: Lab) -> Iterator[Evidence]:
     run, pairs = fast_cross_spectra(lab), _pairs("activity")
     coherent, hertz = _between(run, "cross_coherence", pairs), run.cross_frequency.values
     yield Simulation("Levels 1 and 3", 0 * hertz, coherent[0], x=hertz_axis(hertz), scale=1)
-    yield Bound("All pairs and bands: under 0.1", coherent, upper=0.1)
+    yield Bound("The pairs of Fig. 19, above 1.5 Hz: under 0.1", coherent, upper=0.1)
+    every = list(itertools.combinations([f"activity_{level}" for level in LEVEL.values], 2))
+    slow = _between(slow_cross_spectra(lab), "cross_coherence", every)
+    yield Bound("All 21 pairs, from 0.05 to 1.5 Hz: under 0.1", slow, upper=0.1)
 
 
 @claim(
@@ -140,14 +143,8 @@ def activity_sum(lab: Lab) -> Iterator[Evidence]:
     below, above = (slow.activity_frequency.values < 2), (fast.activity_frequency.values > 2)
     parts = _excess(slow, "activity")[below], _excess(fast, "activity")[above]
     hertz = np.r_[slow.activity_frequency[below], fast.activity_frequency[above]]
-    joined = Estimate(
-        np.concatenate([part.value for part in parts]),
-        np.concatenate([part.error for part in parts]),
-        min(part.batches for part in parts),
-        sum(part.samples for part in parts),
-    )
     label = "Spectrum of the sum over the sum of spectra"
-    yield Simulation(label, np.ones(len(hertz)), joined, x=hertz_axis(hertz))
+    yield Simulation(label, np.ones(len(hertz)), side_by_side(parts), x=hertz_axis(hertz))
 
 
 @claim(
@@ -156,17 +153,18 @@ def activity_sum(lab: Lab) -> Iterator[Evidence]:
     statement=r"\operatorname{sign} \mathrm{arg}\,S_{\varepsilon_m, a_n} = "
     r"\operatorname{sign}(n - m - \tfrac12)",
     paper=["Sec. III B", "Fig. 6"],
-    explanation="The sign is the paper's, positive where the activity lags. It is tested at about "
-    "7 Hz, where every pair has some coherence and no phase has wrapped around.",
+    explanation="The sign is the paper's, positive where the activity lags. The phase is averaged "
+    "over the bands from 1.5 to 45 Hz. Toward zero frequency it vanishes, and at the Nyquist "
+    "frequency it is 0 or π.",
 )
 def pulse_activity(lab: Lab) -> Iterator[Evidence]:
     run = fast_cross_spectra(lab)
-    band = np.argmin(abs(run.cross_frequency.values - 7))
+    run = run.isel(cross_frequency=slice(-1)).mean("cross_frequency", keep_attrs=True)
     for lags, label in [(True, "lower"), (False, "the same or higher")]:
         levels = [(m, n) for m in SHOWN_LEVELS for n in SHOWN_LEVELS if (m < n) == lags]
         # The estimator's phase is positive where its second channel leads.
         pairs = [(f"activity_{n}", f"pulse_{m}") for m, n in levels]
-        phase = _between(run, "cross_phase", pairs)[:, band]
+        phase = _between(run, "cross_phase", pairs)
         yield Bound(
             f"Phase against pulses of {label} levels",
             phase,

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 import sympy
-from scipy import optimize, special
+from scipy import optimize, signal, special
 
 from perfcasc.theory.spectra import formulas, lorentzians
 from perfcasc.theory.spectra.chain import level_parameters
 from perfcasc.theory.spectra.lorentzians import STEP, Floats
 
-from ..evidence import Axis, Bound, Derived, Evidence, Printed, Simulation, Symbolic
+from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Printed, Simulation, Symbolic
 from ..experiments import coherence
-from ..experiments.bands import exact_spectra, hertz_axis, threshold_bands
+from ..experiments.bands import exact_spectra, hertz_axis, side_by_side, threshold_bands
 from ..experiments.chain import chain_spectra, white_chain
 from ..experiments.dynamics import as_estimated
 from ..experiments.measures import LEARNING_RATE, LEVEL, LEVELS, measure
@@ -28,11 +28,23 @@ _MEMORYLESS = (
 )
 # The variance of the size of a standard Gaussian input.
 _SIZE_VARIANCE = 1 - 2 / math.pi
+_PAPER_WINDOW = 90_000
+
+
+def _hamming_leakage() -> Floats:
+    """By level and bin: Eq. 8, sampled each step, with the window of Fig. 3 over without it."""
+    window = signal.get_window("hamming", _PAPER_WINDOW)
+    taper = signal.correlate(window, window)[_PAPER_WINDOW - 1 :] / (window @ window)
+    decay = LEARNING_RATE * level_parameters(LEVELS)["input_rate"][:, None]
+    tapered = np.exp(-decay * np.arange(_PAPER_WINDOW)) * taper
+    angles = 2 * np.pi * np.fft.rfftfreq(_PAPER_WINDOW)
+    whole = np.sinh(decay) / (np.cosh(decay) - np.cos(angles))
+    return np.asarray((2 * np.fft.rfft(tapered).real - 1) / whole)
 
 
 @claim(
     "spectrum.ar1",
-    "If its noise is white, the threshold is an AR(1) process with a geometric covariance",
+    "If its noise is white, a threshold is an AR(1) process with a geometric covariance",
     statement=r"\theta' = w\langle\Theta\rangle + (1-w)\theta + \tilde\epsilon, \quad "
     r"C(n) = \frac{w^2\,\mathrm{Var}|\tilde A|}{1-(1-w)^2}(1-w)^{|n|}",
     paper=["Eq. C1", "App. C"],
@@ -70,7 +82,7 @@ def ar1(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "spectrum.small_learning_rate",
-    "At a small learning rate, the AR(1) process is close to an Ornstein-Uhlenbeck process",
+    "At a small learning rate, a threshold's AR(1) process is close to an Ornstein-Uhlenbeck process",
     statement=r"C(n) \approx \tfrac{w}{2}\mathrm{Var}|\tilde A|\,(1-w)^{|n|} \approx "
     r"\tfrac{w}{2}\mathrm{Var}|\tilde A|\,e^{-w|n|}, \quad d\theta = -w(\theta - \langle\Theta"
     r"\rangle)dt + \sigma_{\tilde\epsilon}\,dW",
@@ -100,12 +112,13 @@ def small_learning_rate(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "spectrum.threshold_variance",
-    "In the chain, the noise that moves a threshold is white, so Eq. C2 gives its variance",
+    "In the chain, the noise that moves a threshold is white, so its variance is that of AR(1)",
     statement=r"\mathrm{Var}[\Theta_l] = \frac{w}{2-w}\mathrm{Var}|\tilde A_l|",
     paper=["Eq. C1", "Eq. C2"],
     explanation="A higher threshold stores more, which raises the next post-pulse size, and each "
     "level inherits the slow drift of the thresholds below. The formula is 10% low at level 1 and "
-    "about 40% low from level 4, and a smaller learning rate does not help.",
+    "about 40% low from level 4, and a smaller learning rate does not help. The paper asserts the "
+    "whiteness and approximates only in the learning rate, so the exact AR(1) form is tested.",
     correction=Correction(
         "The linear response of the whole chain gives the variance; see "
         "dynamics.threshold_spectrum.",
@@ -170,30 +183,53 @@ def threshold(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "spectrum.leakage",
-    "Spectral leakage causes the gap between Eq. 8 and simulation at low and high frequencies",
+    "Spectral leakage causes the thresholds' excess over a Lorentzian at low and high frequencies",
     statement=r"\hat S_{\theta,\theta} = S_{\theta,\theta}^{\text{Eq. 8}} * |\text{window}|^2",
     paper=["Sec. III B", "App. C", "Fig. 3"],
     explanation="If so, Eq. 8 would match once it is passed through the estimator's own window. "
-    "The gap remains at both ends. The variance, which involves no window, shows the excess at "
-    "low frequencies too. App. C also names discrete time for the high end, and that is right.",
+    "The gap remains at both ends; the low end is tested at the levels whose plateau reaches that "
+    "band. The variance, which involves no window, shows the excess too. The paper's Hamming "
+    "window, on a series less its mean, leaks too little to make it. App. C also names discrete "
+    "time for the high end, and that is right.",
     correction=Correction(
         "The excess is real. At low frequencies it comes from feedback and from the thresholds "
         "below, and at high frequencies from discrete time. The linear response has both.",
         approximate=True,
     ),
+    approximation=True,
+    headline=True,
     expected="refuted",
 )
 def leakage(lab: Lab) -> Iterator[Evidence]:
-    bands, row = threshold_bands(lab), 2
-    for label, predicted in [("Eq. 8", bands.paper), ("Linear response", bands.exact)]:
-        yield Simulation(
-            f"{label} through the window, at level {row + 1}",
-            predicted[row],
-            bands.simulated[row],
-            x=hertz_axis(bands.hertz),
-            log=True,
-            corrected=predicted is bands.exact,
+    bands, leaked = threshold_bands(lab), _hamming_leakage()
+    for band, rows in [(1, slice(3)), (-1, slice(None))]:
+        hertz, place = bands.hertz[band], (rows, band)
+        levels = Axis("level", [f"level {level}" for level in LEVEL.values[rows]])
+        for label, predicted in [("Eq. 8", bands.paper), ("Linear response", bands.exact)]:
+            yield Simulation(
+                f"{label} through the window, at {hertz:.2g} Hz",
+                predicted[place],
+                bands.simulated[place],
+                x=levels,
+                corrected=predicted is bands.exact,
+            )
+        yield Numeric(
+            f"Eq. 8 with the paper's window over without, at {hertz:.2g} Hz",
+            1.0,
+            leaked[rows, round(hertz * STEP * _PAPER_WINDOW)],
+            2,
+            x=levels,
+            corrected=True,
         )
+    yield Simulation(
+        "Linear response through the window, at level 3",
+        bands.exact[2],
+        bands.simulated[2],
+        x=hertz_axis(bands.hertz),
+        log=True,
+        beside={"Eq. 8": bands.paper[2]},
+        corrected=True,
+    )
 
 
 @claim(
@@ -281,11 +317,12 @@ def threshold_noise(lab: Lab) -> Iterator[Evidence]:
     expected="refuted",
 )
 def threshold_sum(lab: Lab) -> Iterator[Evidence]:
-    run = coherence.slow_cross_spectra(lab)
-    hertz = run.cross_frequency.values
-    whole = measure(
-        run, "cross_real", lambda cross: cross.sum((0, 1)) / (np.trace(cross) + 2 * cross[-2, -1])
-    )
+    def ratio(cross: Floats) -> Floats:
+        return np.asarray(cross.sum((0, 1)) / (np.trace(cross) + 2 * cross[-2, -1]))
+
+    runs = coherence.slow_cross_spectra(lab), coherence.fast_cross_spectra(lab)
+    hertz = np.concatenate([run.threshold_frequency for run in runs])
+    whole = side_by_side([measure(run, "threshold_real", ratio) for run in runs])
     label = "Spectrum of the sum over its approximation"
     yield Simulation(label, np.ones(len(hertz)), whole, x=hertz_axis(hertz))
     real, imaginary = (sympy.symbols(f"{part}1:{LEVELS + 1}", real=True) for part in "xy")

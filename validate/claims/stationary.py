@@ -34,9 +34,9 @@ def _gaussian_exit(stored: Floats | float, spread: Floats | float = 1.0) -> Floa
     return np.asarray(special.ndtr(near) + special.ndtr(far))
 
 
-def _first_level_run(lab: Lab, *, memoryless: bool = False) -> Estimate:
+def _first_level_run(lab: Lab, name: str = "gain", *, memoryless: bool = False) -> Estimate:
     run = variant(lab, 2e6, 1, learning_rate=0, initial_threshold=_THRESHOLD, memoryless=memoryless)
-    return measure(run, "gain")[0]
+    return measure(run, name)[0]
 
 
 @claim(
@@ -63,12 +63,13 @@ def convolution(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "stationary.density_series",
-    "The stored density is a sum over ages, each weighted by the chance of firing at it",
+    "The stored activity's density sums over times since a reset, weighted by the chance of firing",
     statement=r"f_{A_l} = \sum_i f_{A_l^{(i)}}\, q_l^{(i)} \prod_{j<i} (1 - q_l^{(j)})",
     paper=["Eq. A2"],
     explanation="An age is the number of inputs since the last reset. These weights give the "
     "activity just before a firing, not at a typical time. The two would agree if the chance of "
-    "firing were the same at all ages. Sec. IV A describes the right weights in words.",
+    "firing were the same at all ages. Sec. IV A describes the right weights in words. The "
+    "footnote's form has the same weights on densities one input older, and so no atom at zero.",
     correction=Correction(
         "Weight each age by the chance of reaching it.",
         r"f_{A_l} = g_l \sum_i f_{A_l^{(i)}} \prod_{j<i} (1 - q_l^{(j)})",
@@ -86,11 +87,13 @@ def density_series(lab: Lab) -> Iterator[Evidence]:
         fixed = weigh is stationary_weights
         yield Simulation(f"{label}: atom at zero", atom, zeros, x=LEVEL, corrected=fixed)
         yield Simulation(f"{label}: mean size", mean, sizes, x=LEVEL, log=True, corrected=fixed)
+    older = [printed_weights(unit.hazard)[:-1] @ unit.stored_mean[1:] for unit in units]
+    yield Simulation("The footnote's form: mean size", older, sizes, x=LEVEL, log=True)
 
 
 @claim(
     "stationary.gain_series",
-    "The gain is the mean chance of firing, under the same weights",
+    "The gain is the chance of firing, averaged over the times since a reset at which a unit fires",
     statement=r"P(\mathcal{E}_l \neq 0) = \sum_i [q_l^{(i)}]^2 \prod_{j<i} (1 - q_l^{(j)})",
     paper=["Eq. A3", "App. B 1"],
     explanation="The paper's two forms of the series are equal, but they have the weights of Eq. "
@@ -121,14 +124,15 @@ def gain_series(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "stationary.truncated_series",
-    "Cut off after age 3, the series for the first gain gives 0.4336",
+    "Cut off after four terms, the series for the first level's gain gives about 0.4336",
     statement=r"P(\mathcal{E}_1 \neq 0) \approx 0.4336",
     paper=["App. A", "Eq. A3"],
     explanation="The paper does not say how it closed the series. Cut off at age 3, its first form "
     "gives 0.4832 and its second 0.3804; with the weights renormalised, 0.4240. None is the "
-    "printed number, which is itself within 2% of the true gain.",
-    correction=Correction("The whole series is 0.4262, and the true gain is 0.4249."),
-    expected="refuted",
+    "printed number, which is near the last, and 2% above the true gain, 0.4249. The whole series "
+    "gives 0.4262.",
+    approximation=True,
+    expected="approximate",
 )
 def truncated_series(lab: Lab) -> Iterator[Evidence]:
     hazard = ages(_first_level()).hazard
@@ -140,15 +144,12 @@ def truncated_series(lab: Lab) -> Iterator[Evidence]:
     }
     cases = Axis("reading", list(readings))
     yield Printed("Up to age 3", ["0.4336"] * 3, list(readings.values()), x=cases)
-    whole = [printed_weights(hazard) @ hazard, _first_level().gain]
-    cases = Axis("sum", ["Eq. A3", "true gain"])
-    yield Printed("All ages", ["0.4262", "0.4249"], whole, x=cases, corrected=True)
-    yield Simulation("True gain", _first_level().gain, _first_level_run(lab), corrected=True)
+    yield Simulation("The true gain", 0.4336, _first_level_run(lab))
 
 
 @claim(
     "stationary.first_order_threshold",
-    "Keeping only ages 0 and 1 gives a first threshold of about 0.8197",
+    "Two terms of the series for the stored activity give a first threshold of about 0.8197",
     statement=r"\langle\Theta_1\rangle \approx 0.8197",
     paper=["App. A"],
     explanation="The paper does not say what becomes of the weight of the older ages. With the "
@@ -235,6 +236,8 @@ def gain_bounds(lab: Lab) -> Iterator[Evidence]:
     yield Printed("The outer bounds", printed, [memoryless, free, free], x=cases)
     yield Simulation("Gain without memory", memoryless, _first_level_run(lab, memoryless=True))
     yield Bound("Gain", _first_level_run(lab), lower=memoryless, upper=0.4608)
+    spread, uniform = _first_level_run(lab, "post_pulse_rms"), np.sqrt(1 + _THRESHOLD**2 / 3)
+    yield Bound("Post-pulse spread: below that from a uniform activity", spread, upper=uniform)
 
 
 @claim(

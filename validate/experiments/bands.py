@@ -1,6 +1,7 @@
 """The chain's simulated spectra beside the paper's and the exact ones, band by band."""
 
 import functools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,8 @@ from ..estimate import Estimate
 from ..evidence import Axis
 from ..lab import Lab, experiment
 from . import dynamics
-from .chain import chain_spectra, measured
-from .measures import LEARNING_RATE, LEVELS, frozen_theory
+from .chain import chain_spectra
+from .measures import LEARNING_RATE, LEVELS, frozen_theory, measure
 
 _GRID = np.geomspace(1e-7, 0.5, 1500)
 
@@ -47,28 +48,52 @@ def hertz_axis(hertz: Floats) -> Axis:
     return Axis("frequency (Hz)", hertz, log=True)
 
 
+def side_by_side(parts: Sequence[Estimate]) -> Estimate:
+    """Estimates from separate runs, joined along their last axis."""
+    return Estimate(
+        np.concatenate([part.value for part in parts], axis=-1),
+        np.concatenate([part.error for part in parts], axis=-1),
+        min(part.batches for part in parts),
+        sum(part.samples for part in parts),
+    )
+
+
 @dataclass(frozen=True)
 class Bands:
     """Spectra per hertz over (level, band), all as the estimator sees them."""
 
-    hertz: Floats
-    exact: Floats
-    paper: Floats
+    signal: str
+    axes: tuple[xarray.DataArray, ...]
     simulated: Estimate
+
+    def seen(self, spectrum: Callable[[Floats], Floats]) -> Floats:
+        """What the estimator would give for `spectrum`, which is per cycle per step."""
+        return STEP * np.hstack([dynamics.as_estimated(spectrum, axis) for axis in self.axes])
+
+    @property
+    def hertz(self) -> Floats:
+        """The middle of each band."""
+        return np.concatenate(self.axes) / STEP
+
+    @functools.cached_property
+    def exact(self) -> Floats:
+        """The exact theory."""
+        return self.seen(functools.partial(exact_spectrum, self.signal))
+
+    @functools.cached_property
+    def paper(self) -> Floats:
+        """Eq. 8 or Eq. 9."""
+        return self.seen(functools.partial(paper_spectrum, self.signal))
 
 
 def _bands(signal: str, slow: xarray.Dataset, fast: xarray.Dataset) -> Bands:
     """The bands of the decimated run, and above them those of the run at the full rate."""
-    theories = [functools.partial(theory, signal) for theory in (exact_spectrum, paper_spectrum)]
-    axis, columns = f"{signal}_frequency", []
-    above = fast.isel({axis: fast[axis] > slow[f"{axis}_high"].max()})
-    for run in (slow, above):
-        estimate = measured(run, f"{signal}_spectrum")
-        seen = [dynamics.as_estimated(spectrum, run[axis]) for spectrum in theories]
-        columns.append(STEP * np.array([*seen, estimate.value, estimate.error]))
-    exact, paper, value, error = np.concatenate(columns, axis=-1)
-    simulated = Estimate(value, error, estimate.batches, slow.attrs["steps"] + fast.attrs["steps"])
-    return Bands(np.concatenate([slow[axis], above[axis]]) / STEP, exact, paper, simulated)
+    axis = f"{signal}_frequency"
+    runs = slow, fast.isel({axis: fast[axis] > slow[f"{axis}_high"].max()})
+    simulated = side_by_side(
+        [measure(run, f"{signal}_spectrum", lambda rows: STEP * rows) for run in runs]
+    )
+    return Bands(signal, tuple(run[axis] for run in runs), simulated)
 
 
 @experiment

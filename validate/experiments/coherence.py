@@ -21,6 +21,10 @@ INPUT_EDGES = np.linspace(0.6, 1.8, 5)
 _RECORDED, _BATCHES_EACH = 1_000_000, 16
 
 
+def _every_level(signal: str) -> list[tuple[str, int]]:
+    return [(signal, level) for level in range(1, LEVELS + 1)]
+
+
 @experiment
 def fast_cross_spectra(lab: Lab) -> xarray.Dataset:
     """Up to the Nyquist frequency: cross-spectra as in Figs. 6, 18 and 19, and sums over levels."""
@@ -28,6 +32,7 @@ def fast_cross_spectra(lab: Lab) -> xarray.Dataset:
     channels = [(signal, level) for signal in ("pulse", "activity") for level in SHOWN_LEVELS]
     observe = [
         CrossSpectrum(channels, **welch),
+        CrossSpectrum(_every_level("threshold"), name="threshold", **welch),
         *(Spectrum(signal, total=True, **welch) for signal in ("pulse", "activity")),
     ]
     return run_chain(lab.size(4e5), seed=lab.seed, observe=observe, keep_batches=True)
@@ -35,15 +40,26 @@ def fast_cross_spectra(lab: Lab) -> xarray.Dataset:
 
 @experiment
 def slow_cross_spectra(lab: Lab) -> xarray.Dataset:
-    """At low frequencies: cross-spectra of thresholds and of pulses, and the sum of activities."""
-    thresholds = [("threshold", level) for level in range(1, LEVELS + 1)]
+    """At low frequencies: each signal's cross-spectra between levels, and summed activities."""
+    welch: dict[str, Any] = {"decimation": 64, "bands": 2, "step_seconds": STEP}
     pulses = [("pulse", level) for level in SHOWN_LEVELS]
     observe = [
-        CrossSpectrum(thresholds, segment=128, decimation=64, bands=2, step_seconds=STEP),
-        CrossSpectrum(pulses, segment=256, decimation=64, bands=2, step_seconds=STEP, name="pulse"),
+        CrossSpectrum(_every_level("threshold"), segment=128, name="threshold", **welch),
+        CrossSpectrum(_every_level("activity"), segment=128, **welch),
+        CrossSpectrum(pulses, segment=256, name="pulse", **welch),
         Spectrum("activity", total=True, segment=128, decimation=16, bands=6, step_seconds=STEP),
     ]
-    return run_chain(lab.size(8e6), seed=lab.seed, observe=observe, keep_batches=True)
+    return run_chain(lab.size(1.2e7), seed=lab.seed, observe=observe, keep_batches=True)
+
+
+@experiment
+def energy_spectra(lab: Lab) -> xarray.Dataset:
+    """The spectra of the activities and of their squares, as in Figs. 5 and 15."""
+    observe = [
+        Spectrum(signal, segment=128, bands=2, step_seconds=STEP)
+        for signal in ("activity", "activity_energy")
+    ]
+    return run_chain(lab.size(1.5e6), seed=lab.seed, observe=observe, keep_batches=True)
 
 
 @dataclass(frozen=True)
