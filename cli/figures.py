@@ -41,6 +41,5 @@ def figures(
     with progress_bar("Drawing figures") as progress:
         for done, (number, path) in enumerate(paths.items(), 1):
             save_figure(draw(number, lab).figure, path)
-            if progress:
-                progress(done, len(paths))
+            progress(done, len(paths))
     print(*paths.values(), sep="\n")

@@ -68,24 +68,20 @@ def figure(number: int, *, seed: int = 0, preset: str = "default") -> Figure:
     return draw(number, Lab(seed, preset)).figure
 
 
-def report_figures(
-    lab: Lab, progress: Callable[[int, int], None] | None = None
-) -> list[dict[str, Any]]:
+def report_figures(lab: Lab) -> list[dict[str, Any]]:
     """Every figure's `number`, `title`, `caption` and `png`, a small image in base64."""
     entries = []
     for number, (title, _) in FIGURES.items():
         drawn = draw(number, lab)
         png = base64.b64encode(_small_png(drawn.figure)).decode("ascii")
         entries.append({"number": number, "title": title, "caption": drawn.caption, "png": png})
-        if progress:
-            progress(len(entries), len(FIGURES))
     return entries
 
 
 def _small_png(drawn: Figure) -> bytes:
     drawn.set_dpi(_REPORT_PIXELS / WIDTH)
     with styled():
-        pixels, size = FigureCanvasAgg(drawn).print_to_buffer()  # type: ignore[no-untyped-call]
+        pixels, size = FigureCanvasAgg(drawn).print_to_buffer()
     image = Image.frombytes("RGBA", size, pixels).convert("RGB")
     indexed = image.quantize(255, Image.Quantize.FASTOCTREE)
     # Quantising averages the background with its neighbours, which would leave it slightly grey.

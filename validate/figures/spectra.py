@@ -124,9 +124,9 @@ def pulses(lab: Lab) -> Drawing:
     return Drawing(
         figure,
         "Every level's pulses have the input's flat two-sided spectrum, 0.005 per hertz, so the "
-        "seven sets of points, which shrink with the level, lie on one another. At low frequencies all levels carry the same "
-        "signal, and their sum has 49 times that power. Independent levels would give 7 times. "
-        "Estimated as in Fig. 3.",
+        "seven sets of points, which shrink with the level, lie on one another. At low "
+        "frequencies all levels carry the same signal, and their sum has 49 times that power. "
+        "Independent levels would give 7 times. Estimated as in Fig. 3.",
     )
 
 

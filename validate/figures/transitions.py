@@ -1,5 +1,6 @@
 """Figs. 10 and 20: how the loop's activity and input lead to its next activity and pulse."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ _PAIRS = (
 )
 _REACH = {"activity": 1.21, "input": 2.21, "pulse": 2.81}
 _NEXT = {"activity": "next activity", "pulse": "pulse"}
-_MOMENTS = {
+_MOMENTS: dict[str, tuple[str, str, Callable[[Any], Any]]] = {
     "mean": (BLUE, "o", lambda value: value),
     "mean size": (RED, "^", np.abs),
     "mean square": (GREEN, "s", np.square),
@@ -46,7 +47,7 @@ def _continuous(run: xr.Dataset, kind: str, source: str, target: str) -> xr.Data
     if kind == "transition":
         values[~_common(pair)] = 0
     across, up = _REACH[source], _REACH[target]
-    smooth = pair.joint_density.copy(data=values)
+    smooth: xr.DataArray = pair.joint_density.copy(data=values)
     return smooth.sel(current=slice(-across, across), next=slice(-up, up))
 
 
@@ -55,17 +56,16 @@ def _common(pair: xr.Dataset) -> Any:
 
 
 def _surface(axes: Any, density: xr.DataArray, top: float) -> None:
-    """A density up to the height `top`, smoothed so that a coarse mesh can follow it."""
-    smooth = density.copy(data=ndimage.gaussian_filter(np.minimum(density.values, top), 1))
-    coarse = smooth[::2, ::2]
-    mesh = np.meshgrid(coarse.current, coarse.next, indexing="ij")
+    """A density up to the height `top`, smoothed so that the mesh can follow it."""
+    heights = ndimage.gaussian_filter(np.minimum(density.values, top), 1.2)
+    mesh = np.meshgrid(density.current, density.next, indexing="ij")
     colours = {"cmap": _COLOURS, "vmin": 0, "vmax": top, "antialiased": False, "linewidth": 0}
-    axes.plot_surface(*mesh, coarse.values, rstride=1, cstride=1, **colours)
+    axes.plot_surface(*mesh, heights, rstride=1, cstride=1, rasterized=True, **colours)
     axes.view_init(45, -60)
     axes.set(zlim=(0, top), zticks=[])
     axes.set_box_aspect((1, 1, 0.5))
     for name, axis in (("current", axes.xaxis), ("next", axes.yaxis)):
-        reach = int(coarse[name].max())
+        reach = int(density[name].max())
         axis.set_ticks([-reach, 0, reach])
     axes.tick_params(labelsize=7, pad=-3)
 
@@ -81,7 +81,7 @@ def _maps(figure: Figure, grid: GridSpec, run: xr.Dataset, kind: str, label: str
         solid.set_xlabel(source, labelpad=-8, fontsize=8)
         solid.set_ylabel(_NEXT[target], labelpad=-8, fontsize=8)
         link = "and" if kind == "joint" else "given"
-        solid.set_title(f"{_NEXT[target]}\n{link} {source}", y=0.97)
+        solid.set_title(f"{_NEXT[target]}\n{link} {source}", y=1.04)
 
         axes = figure.add_subplot(grid[1, column])
         steps = np.linspace(0, top, 13)
@@ -108,8 +108,9 @@ def _moments(axes: Axes, run: xr.Dataset, source: str, target: str) -> None:
     values, weights = limit.outcomes(source, target, fine)
     for name, (colour, marker, function) in _MOMENTS.items():
         measured = chances @ function(pair.next.values) - small * (name == "chance of zero")
-        axes.plot(current, measured, color=colour, **SIMULATED | {"marker": marker})
-        axes.plot(fine, function(values) @ weights, color=colour, **EXACT | {"linewidth": 0.7})
+        points: dict[str, Any] = SIMULATED | {"marker": marker}
+        axes.plot(current, measured, color=colour, **points)
+        axes.plot(fine, function(values) @ weights, color=colour, **EXACT)
     axes.set_xlim(-_REACH[source], _REACH[source])
     axes.set_xlabel(f"{source} ({limit.UNIT})", fontsize=8)
     axes.set_ylabel(f"moments of {_NEXT[target]}", labelpad=1, fontsize=8)
@@ -120,7 +121,7 @@ def _moments(axes: Axes, run: xr.Dataset, source: str, target: str) -> None:
 def conditional(lab: Lab) -> Drawing:
     """Fig. 10."""
     run = loop_densities(lab)
-    figure, grid = page(7.2, 3, 4, top=0.65, hspace=0.34, **_LAYOUT)
+    figure, grid = page(7.2, 3, 4, top=0.75, hspace=0.34, **_LAYOUT)
     _maps(figure, grid, run, "transition", f"density (1/{limit.UNIT})")
     for column, pair in enumerate(_PAIRS):
         _moments(figure.add_subplot(grid[2, column]), run, *pair)
@@ -143,7 +144,7 @@ def conditional(lab: Lab) -> Drawing:
 
 def joint(lab: Lab) -> Drawing:
     """Fig. 20."""
-    figure, grid = page(4.6, 2, 4, top=0.4, hspace=0.25, **_LAYOUT)
+    figure, grid = page(4.6, 2, 4, top=0.5, hspace=0.25, **_LAYOUT)
     _maps(figure, grid, loop_densities(lab), "joint", f"density (1/{limit.UNIT}²)")
     return Drawing(
         figure,
