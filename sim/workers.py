@@ -1,21 +1,19 @@
 """Running the independent pieces of a simulation on threads, with progress and prompt Ctrl-C."""
 
-import contextlib
 import os
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from perfcasc.base.arguments import count
 
+Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 Progress = Callable[[int, int], None]
 Advance = Callable[[int], None]
 
 _POLL_SECONDS = 0.1
-ITEMS_AHEAD = 2
 
 
 def resolve_workers(workers: int | None) -> int:
@@ -67,24 +65,41 @@ def run_jobs(
         pool.shutdown(cancel_futures=True)
 
 
-@contextlib.contextmanager
-def ahead(items: Iterator[Outcome], wanted: bool = True) -> Iterator[Iterator[Outcome]]:
-    """The same items, none of them None, made a few ahead on another thread if `wanted`."""
-    if not wanted:
-        yield items
-        return
-    pool = ThreadPoolExecutor(1)
+def relay(items: Iterator[Item], stages: Sequence[Callable[[Item], Item]], threads: int) -> None:
+    """Pass each item, none of them None, through the stages. Each stage gets them in order.
 
-    def make() -> Outcome | None:
-        return next(items, None)
+    A thread carries one item all the way, so that the threads are equally loaded whatever the
+    stages cost, and the item stays in one core's cache. No thread can overtake another, since it
+    locks the next stage before it leaves the last.
+    """
+    entrance, *locks = [threading.Lock() for _ in range(len(stages) + 1)]
+    failures: list[BaseException] = []
 
-    def fetch() -> Iterator[Outcome]:
-        coming = deque(pool.submit(make) for _ in range(ITEMS_AHEAD))
-        while (item := coming.popleft().result()) is not None:
-            coming.append(pool.submit(make))
-            yield item
+    def carry_one() -> bool:
+        (held := entrance).acquire()
+        try:
+            if failures or (item := next(items, None)) is None:
+                return False
+            for stage, lock in zip(stages, locks, strict=True):
+                lock.acquire()
+                held.release()
+                held = lock
+                item = stage(item)
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            held.release()
+        return True
 
-    try:
-        yield fetch()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    def carry() -> None:
+        while carry_one():
+            pass
+
+    others = [threading.Thread(target=carry) for _ in range(threads - 1)]
+    for thread in others:
+        thread.start()
+    carry()
+    for thread in others:
+        thread.join()
+    if failures:
+        raise failures[0]

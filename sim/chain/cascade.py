@@ -4,14 +4,14 @@ No level acts on those below it, so this gives the same numbers as going step by
 """
 
 import itertools
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ..drives import Drive
-from ..workers import ITEMS_AHEAD, ahead
+from ..workers import relay
 from . import kernels
 from .kernels import Floats, Indices
 from .unit import Unit
@@ -131,24 +131,23 @@ def cascade(
     thresholds: Floats,
     drive: Drive,
     pieces: Iterable[tuple[Floats, Floats]],
-    second_thread: bool = False,
-) -> Generator[Block, None, None]:
-    """Run a chain, at rest at first, on each (inputs, sums) of `pieces` and yield the blocks.
+    watch: Callable[[Block], None],
+    threads: int = 1,
+) -> None:
+    """Run a chain, at rest at first, on each (inputs, sums) of `pieces`, and `watch` each block.
 
     `sums` has a row of `kernels.SUMS` for each level. There thresholds count from their starting
-    values, which spares digits in their variance. A second thread draws the inputs and runs the
-    first level, which is about half the work.
+    values, which spares digits in their variance. Threads take the blocks in turn.
     """
-    first = _Level(units[0], thresholds[0], drive, ITEMS_AHEAD + 2 if second_thread else 1)
-    rest = [_Level(*level, drive, 1) for level in zip(units[1:], thresholds[1:], strict=True)]
+    levels = [_Level(*level, drive, threads) for level in zip(units, thresholds, strict=True)]
     each_step = np.arange(-1, drive.block + 1, dtype=np.int32).clip(0)
 
     def begin(inputs: Floats, sums: Floats) -> _Passage:
         block = Block(inputs if inputs.ndim == 1 else np.linalg.norm(inputs, axis=1), [])
-        return first.take(_Passage(block, sums, inputs, each_step[: len(inputs) + 2]))
+        return _Passage(block, sums, inputs, each_step[: len(inputs) + 2])
 
-    with ahead(itertools.starmap(begin, pieces), second_thread) as passages:
-        for passage in passages:
-            for level in rest:
-                passage = level.take(passage)
-            yield passage.block
+    def end(passage: _Passage) -> _Passage:
+        watch(passage.block)
+        return passage
+
+    relay(itertools.starmap(begin, pieces), [*(level.take for level in levels), end], threads)

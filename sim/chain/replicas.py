@@ -1,6 +1,5 @@
 """Running the replicas of a chain, and gathering their sums into a Dataset."""
 
-import contextlib
 import functools
 import math
 from collections.abc import Iterator, Sequence
@@ -14,7 +13,7 @@ from ..drives import Drive
 from ..seeding import stream
 from ..workers import Advance, Progress, run_jobs
 from . import moments
-from .cascade import cascade
+from .cascade import Block, cascade
 from .kernels import SUMS, Floats
 from .observer import Observer
 from .traces import Traces
@@ -61,9 +60,9 @@ class Replicas:
 
     def run(self, burn_in: int, seed: int, workers: int, progress: Progress | None) -> None:
         """Fill the sums. With threads to spare, each replica uses two."""
-        spare = workers >= 2 * self.replicas
+        threads = 2 if workers >= 2 * self.replicas else 1
         jobs = [
-            functools.partial(self._run_one, replica, burn_in, seed, spare)
+            functools.partial(self._run_one, replica, burn_in, seed, threads)
             for replica in range(self.replicas)
         ]
         total = self.steps + self.replicas * burn_in
@@ -90,23 +89,25 @@ class Replicas:
                 yield piece, sums
 
     def _run_one(
-        self, replica: int, burn_in: int, seed: int, spare: bool, advance: Advance
+        self, replica: int, burn_in: int, seed: int, threads: int, advance: Advance
     ) -> None:
         tallies = [observer.start(len(self.units)) for observer in self.observers]
         batch = replica * self.batches_each
         now = self._start(batch) - burn_in
+
+        def watch(block: Block) -> None:
+            nonlocal batch, now
+            batch += now == self._start(batch + 1)
+            if now >= self._start(batch):
+                for tally, sums in zip(tallies, self.observed, strict=True):
+                    tally(block, sums[batch])
+                if self.traces is not None:
+                    self.traces.write(block, now)
+            now += len(block.inputs)
+            advance(len(block.inputs))
+
         pieces = self._pieces(replica, burn_in, seed)
-        blocks = cascade(self.units, self.thresholds, self.drive, pieces, spare)
-        with contextlib.closing(blocks):
-            for block in blocks:
-                batch += now == self._start(batch + 1)
-                if now >= self._start(batch):
-                    for tally, sums in zip(tallies, self.observed, strict=True):
-                        tally(block, sums[batch])
-                    if self.traces is not None:
-                        self.traces.write(block, now)
-                now += len(block.inputs)
-                advance(len(block.inputs))
+        cascade(self.units, self.thresholds, self.drive, pieces, watch, threads)
 
     def _summaries(self) -> Iterator[xarray.Dataset]:
         yield moments.summarise(self.moments, self.thresholds)

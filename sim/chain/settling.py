@@ -3,6 +3,7 @@
 Lengths are counted in memories: the inputs over which a unit forgets its state (`Unit.memory`).
 """
 
+import itertools
 import math
 import warnings
 from collections.abc import Sequence
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from ..drives import Drive
 from ..seeding import stream
 from ..workers import Advance
-from .cascade import cascade
+from .cascade import Block, cascade
 from .kernels import SUMS, Floats
 from .moments import named
 from .unit import Unit
@@ -55,19 +56,22 @@ def choose_burn_in(
     longest = max(steps, LONGEST_BURN_IN)
     factor = _BURN_IN_MEMORIES // _PILOT_MEMORIES
     sums = np.zeros((len(units), len(SUMS)))
-    converging, done = ~diverging(units, drive), 0
+    converging, done, enough = ~diverging(units, drive), 0, False
     pieces = (
         (inputs[first : first + _PILOT_BLOCK], sums)
         for inputs in drive.blocks(longest // factor, stream(seed, 0))
         for first in range(0, len(inputs), _PILOT_BLOCK)
     )
-    for block in cascade(units, origins, drive, pieces):
+
+    def watch(block: Block) -> None:
+        nonlocal done, enough
         advance(0)
         done += len(block.inputs)
         ready = memories(units, origins, sums) >= _PILOT_MEMORIES
-        if np.all((ready & (named(sums)["pulses"] >= _PILOT_PULSES))[converging]):
-            return factor * done
-    return longest
+        enough = bool(np.all((ready & (named(sums)["pulses"] >= _PILOT_PULSES))[converging]))
+
+    cascade(units, origins, drive, itertools.takewhile(lambda _: not enough, pieces), watch)
+    return factor * done if enough else longest
 
 
 def diverging(units: Sequence[Unit], drive: Drive) -> NDArray[np.bool_]:
@@ -84,7 +88,8 @@ def settled(
     """
     leftover = np.exp(-_RELAXATION * burned / replicas) / np.maximum(1, measured / replicas)
     frozen = np.array([unit.frozen for unit in units])
-    return (frozen | (leftover < _MOST_LEFTOVER)) & (measured >= _FEWEST_MEMORIES)
+    forgot: NDArray[np.bool_] = frozen | (leftover < _MOST_LEFTOVER)
+    return forgot & (measured >= _FEWEST_MEMORIES)
 
 
 def independent_groups(

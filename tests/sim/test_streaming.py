@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from perfcasc.sim import batches
 from perfcasc.sim.histograms import Bins
-from perfcasc.sim.workers import ahead, run_jobs
+from perfcasc.sim.workers import relay, run_jobs
 
 
 def test_jobs_return_in_order_and_report_on_the_callers_thread():
@@ -35,13 +36,26 @@ def test_a_failing_job_stops_the_others():
     assert threading.active_count() <= before
 
 
-def test_items_made_ahead_keep_their_order_and_their_errors():
-    with ahead(iter(range(20))) as items:
-        assert list(items) == list(range(20))
-    with ahead(1 / number for number in itertools.count(-1)) as items:
-        assert next(items) == -1
-        with pytest.raises(ZeroDivisionError):
-            next(items)
+@pytest.mark.parametrize("threads", [1, 2, 4])
+def test_a_relay_keeps_the_order_at_every_stage(threads):
+    first, last = [], []
+
+    def dawdle(number):
+        first.append(number)
+        time.sleep(0.002 * (number % 3))
+        return -number
+
+    relay(iter(range(20)), [dawdle, lambda number: last.append(number) or number], threads)
+    assert first == list(range(20))
+    assert last == list(range(0, -20, -1))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_failure_ends_an_endless_relay(threads):
+    before = threading.active_count()
+    with pytest.raises(ZeroDivisionError):
+        relay(itertools.count(-5), [lambda number: 1 / number, abs], threads)
+    assert threading.active_count() <= before
 
 
 @settings(derandomize=True, deadline=None)
