@@ -1,6 +1,6 @@
 """perfcasc predict"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -118,7 +118,7 @@ def spectrum(
         theta, sigma = (1.0 if value is None else value for value in (theta, sigma))
         destination.deliver(tabulation.brownian_spectrum_table(theta, sigma, frequencies))
         return
-    settings = given | {"drive": distribution(drive)}
+    settings: dict[str, Any] = given | {"drive": distribution(drive)}
     with progress_bar("Solving") as progress:
         exact = theory.solve_spectra(**settings, frequencies=frequencies, progress=progress)
     destination.deliver(

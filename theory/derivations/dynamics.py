@@ -140,7 +140,7 @@ def learning_rate_shift() -> Iterator[Step]:
     deviation = root * normal + root**2 * mean
     taylor = value + first * deviation + second * deviation**2 / 2 + third * deviation**3 / 6
     terms = sympy.expand(taylor + root**2 * kick * lagged)
-    averaged = sum(terms.coeff(root, power) * root**power for power in range(3))
+    averaged = sympy.Add(*(terms.coeff(root, power) * root**power for power in range(3)))
     averaged = averaged.subs(normal**2, spread).subs({normal: 0, kick * lagged: memory})
     shifted = value + learning_rate * (first * mean + second * spread / 2 + memory)
     yield shown(

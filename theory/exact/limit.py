@@ -69,7 +69,7 @@ class FixedPoint(LevelStatistics):
         return _solutions(self.same_sign, self.state, self.rule, self.quick)
 
     def _density(self, size: ArrayLike, *, stored: bool) -> Floats:
-        relative = np.asarray(size, dtype=float) / self.threshold
+        relative: Floats = np.asarray(size, dtype=float) / self.threshold
         if self.degenerate:
             return np.zeros_like(relative)
         trial = self._trials[1]
@@ -187,8 +187,8 @@ def fixed_point(
     about: dict[str, Any] = {"same_sign": same_sign, "state": state, "rule": rule, "quick": quick}
     about["stable"] = phases.is_stable(state, same_sign)
     if state in ("doubling", "relay"):
-        values = phases.degenerate(state, same_sign).as_dict()
-        return FixedPoint(**about | values, relative_error=0.0)
+        about |= phases.degenerate(state, same_sign).as_dict()
+        return FixedPoint(**about, relative_error=0.0)
     if same_sign < LEAST_BIAS:
         raise ValueError(
             f"same_sign must be 0 or at least {LEAST_BIAS:g}, got {same_sign:g}; "
@@ -205,4 +205,5 @@ def fixed_point(
             "so the state at that end is returned",
             stacklevel=2,
         )
-    return FixedPoint(**about | values, relative_error=error)
+    about |= values
+    return FixedPoint(**about, relative_error=error)

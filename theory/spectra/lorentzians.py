@@ -86,7 +86,7 @@ def activity_corner(*, threshold: float, step: float = STEP) -> float:
 def activity_covariance(lag: ArrayLike, *, threshold: float, sigma: float = 1.0) -> Floats:
     """Eq. C12, `lag` steps apart. `threshold` is in units of the drive's spread, `sigma`."""
     square = positive("threshold", threshold) ** 2
-    decay = np.exp(-4 * np.abs(finite_array("lag", lag)) / (3 * square))
+    decay: Floats = np.exp(-4 * np.abs(finite_array("lag", lag)) / (3 * square))
     return square * positive("sigma", sigma) ** 2 * decay
 
 

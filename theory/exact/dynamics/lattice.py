@@ -80,7 +80,8 @@ class Lattice:
         """
         signed = inputs[..., : 2 * self.cells + 1] / 2
         signed[..., 0] *= 2
-        to, start = np.ogrid[: self.cells + 1, : self.cells + 1]
+        start = np.arange(self.cells + 1)
+        to = start[:, None]
         matrix: Masses = signed[..., abs(to - start)] + (-1 if odd else 1) * signed[..., to + start]
         matrix[..., 0, :] /= 2
         matrix[..., -1, :] = 0
