@@ -82,7 +82,7 @@ def ar1(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "spectrum.small_learning_rate",
-    "At a small learning rate, a threshold's AR(1) process is close to an Ornstein-Uhlenbeck process",
+    "At a small learning rate, an AR(1) threshold is close to an Ornstein-Uhlenbeck process",
     statement=r"C(n) \approx \tfrac{w}{2}\mathrm{Var}|\tilde A|\,(1-w)^{|n|} \approx "
     r"\tfrac{w}{2}\mathrm{Var}|\tilde A|\,e^{-w|n|}, \quad d\theta = -w(\theta - \langle\Theta"
     r"\rangle)dt + \sigma_{\tilde\epsilon}\,dW",

@@ -76,7 +76,7 @@ class ThresholdMemory:
 def memoryless_threshold(lab: Lab, learning_rate: float) -> ThresholdMemory:
     """The threshold of a unit that keeps no activity, so that the noise in Eq. C1 is white."""
     lags = np.unique(np.rint(np.linspace(0, 1, 6) / learning_rate).astype(np.int64))
-    rng, recordings = np.random.default_rng(lab.seed), lab.size(4)
+    rng, recordings = np.random.default_rng(lab.seed), lab.size(6)
     means, products = [], []
     for seed in rng.integers(2**62, size=recordings):
         run = run_chain(_RECORDED, 1, learning_rate, seed=int(seed), memoryless=True, record=True)
@@ -101,7 +101,7 @@ def memoryless_spectrum(lab: Lab, learning_rate: float) -> xarray.Dataset:
     """The spectrum of the same threshold, in cycles per step."""
     observe = Spectrum("threshold", segment=128, bands=5)
     settings: dict[str, Any] = {"memoryless": True, "keep_batches": True}
-    return run_chain(lab.size(3e6), 1, learning_rate, seed=lab.seed, observe=observe, **settings)
+    return run_chain(lab.size(4.5e6), 1, learning_rate, seed=lab.seed, observe=observe, **settings)
 
 
 @experiment

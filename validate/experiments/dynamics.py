@@ -1,4 +1,4 @@
-"""Runs of the chain for its spectra, autocovariance and intervals, with 64 batches each.
+"""Runs of the chain for its spectra, autocovariance and intervals, with 64 batches or more.
 
 Frequencies are in cycles per step. A frozen run takes its thresholds as given numbers.
 """
@@ -22,7 +22,7 @@ Floats = NDArray[np.float64]
 Thresholds = tuple[float, ...]
 
 LAGS = 10
-_RECORDINGS, _BATCHES_EACH, _RECORDED = 4, 16, 500_000
+_RECORDINGS, _BATCHES_EACH, _RECORDED = 6, 16, 500_000
 
 
 def _frozen(thresholds: Thresholds, steps: int, seed: int, **options: Any) -> xarray.Dataset:
@@ -34,7 +34,7 @@ def _frozen(thresholds: Thresholds, steps: int, seed: int, **options: Any) -> xa
 def frozen_fast(lab: Lab, thresholds: Thresholds) -> xarray.Dataset:
     """The activities' spectra up to the Nyquist frequency."""
     observe = Spectrum("activity", segment=128, bands=4)
-    return _frozen(thresholds, lab.size(5e6), lab.seed, observe=observe)
+    return _frozen(thresholds, lab.size(8e6), lab.seed, observe=observe)
 
 
 @experiment
