@@ -1,12 +1,10 @@
 """A simulator broken on purpose must show in the report."""
 
-import functools
-
 import pytest
 
 from perfcasc import validate
+from perfcasc.sim.brownian.neuron import Neuron
 from perfcasc.sim.chain.unit import Unit
-from perfcasc.validate.experiments import brownian
 
 
 def assert_caught(name):
@@ -28,6 +26,7 @@ def test_a_broken_unit_is_caught(monkeypatch, fault):
 
 
 def test_paths_without_the_bridge_correction_are_caught(monkeypatch):
-    broken = functools.partial(brownian.run_brownian, bridge=False)
-    monkeypatch.setattr(brownian, "run_brownian", broken)
+    # The kernel loses the correction, while the result still claims it and its small bias.
+    sound = Neuron.scaled.fget
+    monkeypatch.setattr(Neuron, "scaled", property(lambda neuron: (*sound(neuron)[:-1], False)))
     assert_caught("hitting_time.mean")
