@@ -73,7 +73,7 @@ class Bands:
     @property
     def hertz(self) -> Floats:
         """The middle of each band."""
-        return np.concatenate(self.axes) / STEP
+        return np.asarray(np.concatenate(self.axes) / STEP)
 
     @functools.cached_property
     def exact(self) -> Floats:
