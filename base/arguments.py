@@ -2,7 +2,9 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+
+Progress = Callable[[int, int], None]
 
 
 def real(
@@ -54,6 +56,20 @@ def count(name: str, value: object, *, at_least: int = 1, at_most: int | None = 
     if at_most is not None and whole > at_most:
         raise ValueError(f"{name} must be at most {at_most}, got {whole}")
     return whole
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value` as a bool. 0 and 1 pass, as attributes hold those; "no" does not."""
+    if getattr(value, "ndim", 0) or value not in (False, True):
+        raise ValueError(f"{name} must be True or False, got {value!r:.60}")
+    return bool(value)
+
+
+def callback(progress: Progress | None) -> Progress:
+    """Return `progress`, or for None a function that does nothing."""
+    if progress is not None and not callable(progress):
+        raise ValueError(f"progress must be a function of (done, total), got {progress!r:.60}")
+    return progress or (lambda done, total: None)
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

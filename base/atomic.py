@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from .files import checked_path
+
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise ValueError if a file cannot be written at `path`. Call it before long work."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(checked_path(path)))
     if target.exists() and not target.is_file():
         raise ValueError(f"cannot write {path}: it exists and is not a regular file")
     folder = next(parent for parent in target.parents if parent.exists())
@@ -23,7 +25,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path beside `path`, which replaces `path` if the block ends normally."""
     check_writable(path)
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(checked_path(path)))
     target.parent.mkdir(parents=True, exist_ok=True)
     scratch = target.with_name(f".{uuid.uuid4().hex}.partial")
     try:

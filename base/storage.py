@@ -9,7 +9,6 @@ import hashlib
 import json
 import os
 from collections.abc import Hashable, Mapping
-from pathlib import Path
 from typing import Any
 
 import h5py
@@ -18,7 +17,7 @@ import xarray as xr
 
 from .arguments import count
 from .atomic import replacing
-from .files import first_bytes
+from .files import checked_path, first_bytes
 
 FORMAT_VERSION = 1
 MAX_BYTES = 4 * 2**30
@@ -50,14 +49,14 @@ def load(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> xr.Data
     Raises ValueError if it is missing, damaged, not ours, of a newer format, or holds more than
     `max_bytes` of data.
     """
-    max_bytes = count("max_bytes", max_bytes)
+    path, max_bytes = checked_path(path), count("max_bytes", max_bytes)
     if first_bytes(path, len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE:
         raise ValueError(f"{path} is not a perfcasc result: it is not a NetCDF-4 file")
     try:
         with h5py.File(path) as file:
             dict(file.attrs)  # h5netcdf cannot close a file whose first group is damaged
         with xr.open_dataset(
-            Path(path), engine="h5netcdf", decode_times=False, decode_timedelta=False
+            path, engine="h5netcdf", decode_times=False, decode_timedelta=False
         ) as opened:
             refusal = _refusal(opened, max_bytes)
             dataset = opened if refusal else opened.load().drop_encoding()

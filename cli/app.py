@@ -3,6 +3,8 @@
 Command modules import the numerical packages inside their functions, so that --help is quick.
 """
 
+import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .check import check
+from .check import FormulaCommand, check
 from .derive import derive
 from .figures import figures
 from .options import command_group
@@ -25,9 +27,13 @@ app = command_group(
     "Exit status: 0 done; 1 a verdict is not the expected one, or a formula fails; 2 bad input."
 )
 for command in (validate, derive, check, figures, sweep, show):
-    app.command()(command)
+    app.command(cls=FormulaCommand if command is check else None)(command)
 app.add_typer(predict, name="predict")
 app.add_typer(simulate, name="simulate")
+# Left to itself, a list of commands cuts each summary at the first full stop: "(Eqs."
+for group in (app, predict, simulate):
+    for entry in group.registered_commands:
+        entry.short_help = str(entry.callback.__doc__).partition("\n")[0]
 
 
 def _print_version(asked: bool) -> None:
@@ -60,6 +66,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with `arguments`, by default the process's; return its exit status."""
+    if arguments is None:
+        # Collecting numba's and sympy's objects on exit would delay every command, and Ctrl-C.
+        atexit.register(gc.freeze)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:

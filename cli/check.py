@@ -1,21 +1,43 @@
 """perfcasc check"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from .options import Format, FormatOption, whole
 from .output import print_json, print_rows
+
+
+class FormulaCommand(TyperCommand):
+    """A command whose argument may begin with a minus, as in "-theta^2 + 1"."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Spell such a minus as the Unicode one, so that it does not start an option."""
+        valued = {
+            name
+            for parameter in self.params
+            if not getattr(parameter, "is_flag", False)
+            for name in parameter.opts
+            if name.startswith("--")
+        }
+        words = list(args)
+        for place, word in enumerate(args[1:], 1):
+            if (
+                word[:1] == "-"
+                and word[:2] != "--"
+                and word != "-h"
+                and args[place - 1] not in valued
+            ):
+                words[place] = f"−{word[1:]}"
+        return super().parse_args(ctx, words)
 
 
 def check(
     quantity: Annotated[
         str | None, typer.Argument(help="What the formula is for, as hitting_time.variance.")
     ] = None,
-    formula: Annotated[
-        str | None,
-        typer.Argument(help="The formula, in quotes. Put -- before one that begins with a minus."),
-    ] = None,
+    formula: Annotated[str | None, typer.Argument(help="The formula, in quotes.")] = None,
     list_quantities: Annotated[
         bool, typer.Option("--list", help="Show the quantities and their symbols.")
     ] = False,
@@ -30,7 +52,9 @@ def check(
 ) -> None:
     """Test your own formula against exact theory and simulation.
 
-    Exits with 1 if it fails. Example: perfcasc check hitting_time.variance "2 theta^4/3"
+    Exits with 1 if it fails.
+
+    Example: perfcasc check hitting_time.variance "2 theta^4/3"
     """
     if list_quantities:
         _print_quantities(format)

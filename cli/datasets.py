@@ -1,8 +1,6 @@
-"""Printing, saving and plotting a Dataset, the same way for every command."""
+"""Printing a Dataset as a table, JSON or CSV."""
 
 import math
-from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .options import Format
@@ -15,106 +13,80 @@ _CHAIN_COLUMNS = (
     *("gain", "rate", "threshold", "pulse_mean", "pulse_rms", "activity_mean", "activity_rms"),
     *("relative_error", "settled"),
 )
+# Printed by default although their axis is not the leading one, except in CSV.
+_ASIDES = ("quantile", "eigenvalue_")
 _COMPANIONS = ("_se", "_error", "_batches")
 _MOST_NAMED = 14
 
 
-@dataclass(frozen=True)
-class Destination:
-    """Where a result goes. It is checked when made, so that no long work is lost to a typo."""
-
-    format: Format
-    variables: list[str] | None = None
-    out: Path | None = None
-    plot: Path | None = None
-
-    def __post_init__(self) -> None:
-        from perfcasc.base.atomic import check_writable
-
-        for path in (self.out, self.plot):
-            if path is not None:
-                check_writable(path)
-        if self.plot is not None:
-            from perfcasc.validate.figures.style import file_format
-
-            file_format(self.plot)
-            if self.out is not None and self.out.resolve() == self.plot.resolve():
-                raise ValueError("--out and --plot name the same file")
-
-    def keep_apart_from(self, source: Path) -> None:
-        """Refuse to write over a file that is being read."""
-        for path in (self.out, self.plot):
-            if path is not None and path.exists() and source.exists() and path.samefile(source):
-                raise ValueError(f"{path} is the input; choose another name for the result")
-
-    def deliver(self, result: "xarray.Dataset") -> None:
-        """Save, print and plot `result`."""
-        if self.out is not None:
-            from perfcasc.base import save
-
-            save(result, self.out)
-            note(f"Saved: {self.out}")
-        for name in self.variables or ():
-            if name not in result.data_vars:
-                raise ValueError(f"no variable {name!r}; choose from {', '.join(_named(result))}")
-        _print(result, self.variables, self.format)
-        if self.plot is not None:
-            from perfcasc.validate.figures.results import plot_result
-            from perfcasc.validate.figures.style import save_figure
-
-            save_figure(plot_result(result, self.variables), self.plot)
-            note(f"Plot: {self.plot}")
-
-
-def _named(result: "xarray.Dataset") -> list[str]:
+def named(result: "xarray.Dataset") -> list[str]:
     """The variables, without the errors and batches that go with another."""
     names = [str(name) for name in result.data_vars]
     companions = {name + suffix for name in names for suffix in _COMPANIONS}
     return [name for name in names if name not in companions]
 
 
-def _main(result: "xarray.Dataset", format: Format) -> list[str]:
-    """What is printed by default: all that lies over the leading variable's axes, and scalars."""
-    names = _named(result)
-    if not names:
-        raise ValueError("the result has no variables")
-    if format is Format.table and {"gain", "rate", "pulse_rms"} <= set(names):
-        return [name for name in _CHAIN_COLUMNS if name in names]
-    lead = "activity_spectrum" if result.attrs.get("function") == "solve_spectra" else names[0]
-    return [name for name in names if result[name].dims in (result[lead].dims, ())]
-
-
-def _print(result: "xarray.Dataset", chosen: list[str] | None, format: Format) -> None:
+def print_dataset(result: "xarray.Dataset", chosen: list[str] | None, format: Format) -> None:
+    """Print the `chosen` variables with their errors; by default the main ones."""
     names = chosen or _main(result, format)
     suffixes = ("", "_se") if format is Format.table else ("", "_se", "_error")
     shown = result[[name + end for name in names for end in suffixes if name + end in result]]
     if format is Format.json:
-        values = {name: array.values for name, array in {**shown.coords, **shown}.items()}
+        arrays = {**shown.coords, **shown}
         axes = {name: array.dims for name, array in shown.items() if array.dims}
-        print_json({**values, "dimensions": axes, "attributes": result.attrs})
-        return
-    groups: dict[Any, list[str]] = {}
-    for name, array in shown.items():
-        groups.setdefault(array.dims, []).append(str(name))
-    if format is Format.csv:
-        if len(set(groups) - {()}) > 1:
+        units = {name: array.units for name, array in arrays.items() if "units" in array.attrs}
+        about = {"dimensions": axes, "units": units, "attributes": result.attrs}
+        print_json({name: array.values for name, array in arrays.items()} | about)
+    elif format is Format.csv:
+        if len({array.dims for array in shown.values()} - {()}) > 1:
             raise ValueError("these variables have different axes; print them one at a time")
         print_rows(_rows(shown), format)
-        return
-    for place, (axes_, members) in enumerate(sorted(groups.items(), key=lambda g: len(g[0]))):
-        rows = [_with_errors(row) for row in _rows(shown[members])]
-        if not axes_:
-            rows = [{"quantity": name, "value": value} for name, value in rows[0].items()]
+    else:
+        _print_tables(shown)
+    _print_notes(shown, [] if chosen else [n for n in named(result) if n not in names], format)
+
+
+def _main(result: "xarray.Dataset", format: Format) -> list[str]:
+    """What is printed by default: all that lies over the leading variable's axes, and scalars."""
+    names = named(result)
+    if not names:
+        raise ValueError("the result has no variables")
+    if format is Format.table and {"gain", "rate", "pulse_rms"} <= set(names):
+        return [n for n in _CHAIN_COLUMNS if n in names] + [n for n in names if not result[n].dims]
+    lead = "activity_spectrum" if result.attrs.get("function") == "solve_spectra" else names[0]
+    asides = () if format is Format.csv else _ASIDES
+    return [n for n in names if result[n].dims in (result[lead].dims, ()) or n.startswith(asides)]
+
+
+def _print_tables(shown: "xarray.Dataset") -> None:
+    """One table for each set of axes. Scalars come first, with the paper's values beside them."""
+    groups: dict[Any, list[str]] = {}
+    for name, array in shown.items():
+        if array.size:
+            groups.setdefault(array.dims, []).append(str(name))
+    scalar_axes = [name for name, axis in shown.coords.items() if not axis.dims and () in groups]
+    for place, axes in enumerate(sorted(groups, key=len)):
+        part = shown[groups[axes]]
+        rows = [_with_errors(row) for row in _rows(part.drop_vars(scalar_axes) if axes else part)]
+        if not axes:
+            (scalars,) = rows
+            rows = [
+                {"quantity": name, "value": value}
+                | ({"paper": scalars[f"paper_{name}"]} if f"paper_{name}" in scalars else {})
+                for name, value in scalars.items()
+                if not (name.startswith("paper_") and name.removeprefix("paper_") in scalars)
+            ]
         print(end="\n" * bool(place))
-        print_rows(rows, format)
-    _print_notes(result, [] if chosen else [name for name in _named(result) if name not in names])
+        print_rows(rows, Format.table)
 
 
-def _print_notes(result: "xarray.Dataset", others: list[str]) -> None:
-    if "sides" in result.attrs:
-        note(f"Spectra are {result.attrs['sides']}; frequency is in {result.frequency.units}.")
-    if "seed" in result.attrs:
-        note(f"Seed {result.attrs['seed']}. Brackets give the standard error in the last digits.")
+def _print_notes(shown: "xarray.Dataset", others: list[str], format: Format) -> None:
+    spectra = [array for name, array in shown.items() if str(name).endswith("spectrum")]
+    if spectra and (sides := spectra[0].attrs.get("sides", shown.attrs.get("sides"))):
+        frequency = shown[spectra[0].dims[-1]]
+        note(f"Spectra are {sides}; frequency is in {frequency.attrs.get('units', 'its units')}.")
+    if format is Format.table and "seed" in shown.attrs:
+        note(f"Seed {shown.attrs['seed']}. Brackets give the standard error in the last digits.")
     if others:
         more = ", ..." if len(others) > _MOST_NAMED else ""
         note(f"With --variable: {', '.join(others[:_MOST_NAMED])}{more}")
@@ -124,8 +96,10 @@ def _rows(part: "xarray.Dataset") -> list[dict[str, Any]]:
     if not part.dims:
         return [{str(name): array.item() for name, array in {**part.coords, **part}.items()}]
     order = max((array.dims for array in part.values()), key=len)
-    table = part.to_dataframe(dim_order=order).reset_index()
-    rows: list[dict[str, Any]] = table.to_dict("records")
+    table = part.to_dataframe(dim_order=order)
+    if part.attrs.get("function") == "sweep" and "gain" in part:
+        table = table.dropna(subset="gain")  # a failed run, or a level that a short chain lacks
+    rows: list[dict[str, Any]] = table.reset_index().to_dict("records")
     return rows
 
 

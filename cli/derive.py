@@ -1,6 +1,5 @@
 """perfcasc derive"""
 
-import re
 import textwrap
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +12,6 @@ from .output import print_json, print_rows
 if TYPE_CHECKING:
     from perfcasc.theory import Derivation
 
-_INLINE = re.compile(r"(\\\(.*?\\\))", re.DOTALL)
 _SPECIAL = {ord(sign): f"\\{sign}" + "{}" * (sign in "^~") for sign in "&%#_{}$^~"}
 
 
@@ -61,7 +59,9 @@ def derive(
 
 
 def _latex_text(text: str) -> str:
-    parts = _INLINE.split(text)
+    from perfcasc.theory.derivation import INLINE_MATHS
+
+    parts = INLINE_MATHS.split(text)
     parts[::2] = [part.translate(_SPECIAL) for part in parts[::2]]
     return "".join(parts)
 
@@ -79,7 +79,7 @@ def _print_text(derivation: "Derivation") -> None:
     places = f" ({', '.join(derivation.paper)})" if derivation.paper else ""
     print(f"{derivation.title}{places}")
     for number, step in enumerate(derivation.steps, 1):
-        text = _INLINE.sub(lambda found: f"${found[0][2:-2].strip()}$", step.text)
-        print("\n" + textwrap.fill(f"{number}. {text}", 100, subsequent_indent="   ") + "\n")
+        text = textwrap.fill(f"{number}. {step.markdown}", 100, subsequent_indent="   ")
+        print(f"\n{text}\n")
         print(textwrap.indent(sympy.pretty(step.statement, wrap_line=False), "     "))
         print(f"\n   [{step.outcome}]")

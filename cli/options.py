@@ -79,15 +79,6 @@ def number_list(help: str, *names: str) -> Any:
     return typer.Option(*names, metavar="LIST", help=help)
 
 
-def distribution(text: str | None) -> Any:
-    """The drive that --drive names."""
-    if text is None:
-        return None
-    from perfcasc.sim.drive_names import drive_named
-
-    return drive_named(text)
-
-
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 Seed = Annotated[int | None, whole("Seed of the random numbers; by default a fresh one is kept.")]
 Workers = Annotated[int | None, whole("Cores to use; by default all. It never changes a result.")]

@@ -22,6 +22,8 @@ def note(text: str) -> None:
 def plain(value: Any) -> Any:
     """`value` in the types of strict JSON: arrays become lists, and NaN and infinity null."""
     if hasattr(value, "tolist"):
+        if value.dtype.kind in "iuf" and (abs(value) < math.inf).all():
+            return value.tolist()
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(name): plain(item) for name, item in value.items()}
@@ -33,8 +35,13 @@ def plain(value: Any) -> Any:
 
 
 def print_json(value: Any) -> None:
-    """Print `value` as strict JSON."""
-    print(json.dumps(plain(value), allow_nan=False, indent=2))
+    """Print a mapping or a list as strict JSON, with a line for each entry."""
+    value, encode = plain(value), json.JSONEncoder(allow_nan=False).encode
+    if isinstance(value, dict):
+        ends, entries = "{}", (f"{encode(key)}: {encode(one)}" for key, one in value.items())
+    else:
+        ends, entries = "[]", (encode(one) for one in value)
+    print(ends[0], ",\n".join(f"  {entry}" for entry in entries), ends[1], sep="\n")
 
 
 def _spreadsheet_safe(value: Any) -> Any:

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .datasets import Destination
+from .destination import Destination
 from .options import (
     Drive,
     Format,
@@ -16,7 +16,6 @@ from .options import (
     Theta,
     Variables,
     command_group,
-    distribution,
     listed,
     number_list,
     numbers,
@@ -105,6 +104,7 @@ def spectrum(
     Example: perfcasc predict spectrum --levels 3 --frequency 0.01:100:5:log
     """
     from perfcasc import theory
+    from perfcasc.base.laws import read_drive
     from perfcasc.theory import tabulation
 
     destination = Destination(format, variables, out, plot)
@@ -118,7 +118,7 @@ def spectrum(
         theta, sigma = (1.0 if value is None else value for value in (theta, sigma))
         destination.deliver(tabulation.brownian_spectrum_table(theta, sigma, frequencies))
         return
-    settings: dict[str, Any] = given | {"drive": distribution(drive)}
+    settings: dict[str, Any] = given | {"drive": read_drive(drive)}
     with progress_bar("Solving") as progress:
         exact = theory.solve_spectra(**settings, frequencies=frequencies, progress=progress)
     destination.deliver(
@@ -186,6 +186,9 @@ def chain(
         str | None, number_list("Fixed thresholds: one, or one for each level.")
     ] = None,
     rule: Rule = "mean",
+    avalanches: Annotated[
+        bool, typer.Option("--avalanches", help="Add the mixture of all pulses (Eq. 13).")
+    ] = False,
     variables: Variables = None,
     format: FormatOption = Format.table,
     out: Out = None,
@@ -196,19 +199,22 @@ def chain(
     Example: perfcasc predict chain --learning-rate 0.01 --plot chain.png
     """
     from perfcasc import theory
+    from perfcasc.theory.tabulation import with_avalanches
 
     destination = Destination(format, variables, out, plot)
     fixed = listed("--thresholds", thresholds)
+    if avalanches and (fixed or levels == 1):
+        raise ValueError("--avalanches needs two or more levels whose thresholds settle")
     with progress_bar("Solving") as progress:
         result = theory.solve_chain(
             levels,
-            distribution(drive),
+            drive,
             thresholds=fixed[0] if fixed and len(fixed) == 1 else fixed,
             rule=rule,
             learning_rate=learning_rate,
             progress=progress,
         )
-    destination.deliver(result)
+    destination.deliver(with_avalanches(result) if avalanches else result)
 
 
 @predict.command("fixed-point")
@@ -229,9 +235,10 @@ def fixed_point(
     out: Out = None,
     plot: Plot = None,
 ) -> None:
-    """The exact limit of deep levels.
+    """The exact limit of deep levels, beside the paper's approximation.
 
-    Sizes are in units of the pulse's root mean square.
+    Sizes are in units of the pulse's root mean square. From one level to the next, a deviation from
+    the limit is multiplied by the eigenvalues.
 
     Example: perfcasc predict fixed-point --plot limit.png
     """

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .datasets import Destination
+from .destination import Destination
 from .options import Format, FormatOption, Plot, Variables
 from .output import note
 from .validate import print_verdicts
@@ -25,8 +25,9 @@ def show(
 
     Example: perfcasc show run.nc --plot run.png
     """
-    from perfcasc.base.files import first_bytes
+    from perfcasc.base.files import checked_path, first_bytes
 
+    file = checked_path(file)
     is_json = first_bytes(file, 64).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
     if is_json or file.suffix.lower() == ".json":
         if plot or variables:
@@ -43,6 +44,8 @@ def show(
     if format is Format.table:
         note(", ".join(f"{name}={value!s:.60}" for name, value in result.attrs.items()))
     destination.deliver(result)
+    if result.attrs.get("function") == "sweep" and (failed := int(result["failed"].sum())):
+        note(f"Failed runs: {failed}. `--variable error` gives the causes.")
 
 
 def _rebuild(file: Path, folder: Path, format: Format) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .datasets import Destination
+from .destination import Destination
 from .options import (
     Drive,
     Format,
@@ -19,7 +19,6 @@ from .options import (
     Variables,
     Workers,
     command_group,
-    distribution,
     listed,
     number_list,
     whole,
@@ -118,6 +117,7 @@ def chain(
 
 def _source(drive: str | None, hurst: float | None, input: Path | None, column: str | None) -> Any:
     from perfcasc import sim
+    from perfcasc.base.laws import read_drive
 
     if sum(option is not None for option in (drive, hurst, input)) > 1:
         raise ValueError("give only one of --drive, --hurst and --input")
@@ -125,7 +125,7 @@ def _source(drive: str | None, hurst: float | None, input: Path | None, column: 
         return sim.read_signal(input, column)
     if column is not None:
         raise ValueError("--column needs --input")
-    return distribution(drive) if hurst is None else sim.FractionalNoise(hurst)
+    return read_drive(drive) if hurst is None else sim.FractionalNoise(hurst)
 
 
 @simulate.command()

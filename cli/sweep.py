@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .options import Format, FormatOption, Workers, numbers, whole
-from .output import note, print_rows, progress_bar
+from .destination import Destination, check_netcdf_name
+from .options import Format, FormatOption, Plot, Variables, Workers, numbers, whole
+from .output import note, progress_bar
 
 if TYPE_CHECKING:
     import xarray
@@ -16,7 +17,6 @@ _KEYS = ("model", "grid", "fixed", "replicas", "seed")
 _LARGEST_PLAN = 2**22
 _WORDS = {"true": True, "false": False, "none": None}
 _OUTSIDE_BRACKETS = re.compile(r",(?![^()\[\]]*[)\]])")
-_PRINTED = ("gain", "scaling", "threshold", "pulse_mean")
 _MOST_FAILURES_LISTED = 20
 
 
@@ -49,7 +49,9 @@ def sweep(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
     ] = None,
+    variables: Variables = None,
     format: FormatOption = Format.table,
+    plot: Plot = None,
 ) -> None:
     """Run a grid of simulations, on this machine or a Dask cluster.
 
@@ -57,6 +59,8 @@ def sweep(
 
     Example: perfcasc sweep chain --grid hurst=0.3:0.9:7 --steps 1e6 --replicas 4 --out hurst.nc
     """
+    check_netcdf_name(out)
+    destination = Destination(format, variables, plot=plot)
     plan: dict[str, Any]
     plan = {"model": what} if what in ("chain", "loop") else _read_plan(Path(what))
     axes, given = _pairs("--grid", grid), _pairs("--fixed", fixed)
@@ -87,8 +91,8 @@ def sweep(
             scheduler=scheduler,
             progress=progress,
         )
-    print_rows(_rows(result), format)
     note(f"Saved: {out}")
+    destination.deliver(result)
     if result["failed"].any():
         _note_failures(result)
         raise typer.Exit(1)
@@ -154,16 +158,6 @@ def _value(text: str) -> Any:
         return _WORDS.get(text.lower(), text)
 
 
-def _rows(result: "xarray.Dataset") -> list[dict[str, Any]]:
-    """The main statistics, with a row for each run and level that has them."""
-    names = [name + error for name in _PRINTED if name in result for error in ("", "_se")]
-    table = result[names].to_dataframe(dim_order=result["gain"].dims).dropna(how="all")
-    return [
-        {str(name): one for name, one in row.items()}
-        for row in table.reset_index().to_dict("records")
-    ]
-
-
 def _note_failures(result: "xarray.Dataset") -> None:
     causes = result["error"].to_series()
     causes = causes[causes != ""]
@@ -172,4 +166,4 @@ def _note_failures(result: "xarray.Dataset") -> None:
             f"{n}={value}" for n, value in zip(causes.index.names, place, strict=True)
         )
         note(f"Failed at {point}: {cause}")
-    note(f"The file's variable `error` has all {len(causes)}. The same command retries them.")
+    note("The variable `error` has the cause of every failure. The same command retries them.")

@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 
 MAX_REPLICAS = 4096
+# Sums of floats count exactly up to here.
+MOST_STEPS = 2**53
 _MOST_VALUES = 2**24
 
 

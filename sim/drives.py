@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from perfcasc.base.arguments import count
+from perfcasc.base.laws import describe, read_drive
 
 from .normals import standard_normal
 from .seeding import stream
@@ -75,9 +76,12 @@ class Drive:
 def make_drive(drive: Any, dimensions: int | None = None) -> Drive:
     """The `Drive` for what a user passed to `run_chain`."""
     axes = count("dimensions", 1 if dimensions is None else dimensions, at_most=MOST_DIMENSIONS)
-    if drive is None:
+    if (drive := read_drive(drive)) is None:
         made = Drive(
-            "norm()", lambda _, size, rng: standard_normal(rng, size * axes), axes, BLOCK // axes
+            describe(None),
+            lambda _, size, rng: standard_normal(rng, size * axes),
+            axes,
+            BLOCK // axes,
         )
     elif hasattr(drive, "hurst") and hasattr(drive, "sample"):
         made = _fractional(drive, axes)
@@ -111,6 +115,8 @@ def _distribution(law: Any, axes: int) -> Drive:
     if probe.ndim > 2 or len(probe) != 2 or np.isnan(probe).any():
         raise ValueError("the drive must give one number or one vector for each step")
     family = getattr(law, "dist", law)
+    if family is not law and np.ndim(law.support()[0]):
+        raise ValueError("the drive must have scalar parameters; for vectors, give dimensions")
     # Without a sampler or a quantile function scipy solves for each sample, so draw few at once.
     slow = all(
         getattr(type(family), method, None) is getattr(stats.rv_continuous, method)
@@ -119,22 +125,15 @@ def _distribution(law: Any, axes: int) -> Drive:
     moments = 2
     if hasattr(law, "stats") and not slow:
         with np.errstate(all="ignore"):
-            moments = int(np.cumprod(np.isfinite(law.stats("mv"))).sum())
+            moments = int(np.cumprod(np.isfinite(law.stats(moments="mv"))).sum())
     copies, axes = (axes, axes) if probe.ndim == 1 else (1, probe.shape[1])
     return Drive(
-        _describe(law),
+        describe(law),
         lambda _, size, rng: law.rvs(size=size * copies, random_state=rng),
         axes,
         max(1, (64 if slow else BLOCK) // axes),
         moments=moments,
     )
-
-
-def _describe(law: Any) -> str:
-    if not hasattr(law, "dist"):
-        return str(getattr(law, "name", type(law).__name__))
-    arguments = [*map(str, law.args), *(f"{name}={value}" for name, value in law.kwds.items())]
-    return f"{law.dist.name}({', '.join(arguments)})"
 
 
 def _recording(drive: Any) -> Drive:
@@ -152,10 +151,10 @@ def _recording(drive: Any) -> Drive:
     if np.ma.is_masked(drive):
         raise ValueError("the drive has masked values; fill or remove them")
     columns = np.ascontiguousarray(values, dtype=float).reshape(len(values), -1)
-    if columns.shape[1] > MOST_DIMENSIONS:
+    if columns.shape[1] > min(MOST_DIMENSIONS, len(columns)):
         raise ValueError(
-            f"a drive may have {MOST_DIMENSIONS} dimensions, got shape {values.shape}; "
-            "steps go along the first axis"
+            f"a drive may have {MOST_DIMENSIONS} dimensions, and no more than steps, got shape "
+            f"{values.shape}; steps go along the first axis"
         )
     if not (finite := np.isfinite(columns).all(axis=1)).all():
         raise ValueError(f"the drive is NaN or infinite at index {finite.argmin()}")

@@ -34,9 +34,10 @@ class FractionalNoise:
 
     def autocovariance(self, lags: ArrayLike) -> NDArray[np.float64]:
         """(|k+1|^2H - 2|k|^2H + |k-1|^2H) / 2 at whole lags k, in a form that does not cancel."""
-        lag = np.abs(np.asarray(lags, dtype=float))
-        if not np.all(np.isfinite(lag) & (lag == np.floor(lag))):
+        lag = np.asarray(lags)
+        if lag.dtype.kind not in "iuf" or not np.all(np.isfinite(lag) & (lag == np.floor(lag))):
             raise ValueError("lags must be whole numbers")
+        lag = np.abs(lag.astype(float))
         return _autocovariance(self.hurst, lag.ravel()).reshape(lag.shape)
 
     def sample(

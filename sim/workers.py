@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from perfcasc.base.arguments import count
+from perfcasc.base.arguments import Progress as Progress
+from perfcasc.base.arguments import callback, count
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
-Progress = Callable[[int, int], None]
 Advance = Callable[[int], None]
 
 _POLL_SECONDS = 0.1
@@ -39,6 +39,7 @@ def run_jobs(
     raises and so ends the job. `progress(done, total)` is called on the caller's thread only.
     """
     threads = max(1, min(resolve_workers(workers), len(jobs)))
+    report = callback(progress)
     stopped, lock = threading.Event(), threading.Lock()
     done = 0
 
@@ -57,8 +58,7 @@ def run_jobs(
             finished, pending = wait(pending, _POLL_SECONDS, FIRST_EXCEPTION)
             for future in finished:
                 future.result()
-            if progress is not None:
-                progress(done, total)
+            report(done, total)
         return [future.result() for future in futures]
     finally:
         stopped.set()

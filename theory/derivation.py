@@ -1,8 +1,10 @@
 """Derivations as data: a list of steps, each with the check that it passed or failed."""
 
+import difflib
 import functools
+import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import mpmath
@@ -11,6 +13,9 @@ import sympy
 from perfcasc.base.discovery import defined_in
 
 Check = Literal["premise", "symbolic", "numeric"]
+
+# How a step's text marks mathematics.
+INLINE_MATHS = re.compile(r"(\\\(.*?\\\))", re.DOTALL)
 
 
 def reduces_to_zero(residual: Any) -> bool:
@@ -38,6 +43,11 @@ class Step:
         return str(sympy.latex(self.statement))
 
     @property
+    def markdown(self) -> str:
+        """The text with its mathematics between dollar signs, which Markdown typesets."""
+        return INLINE_MATHS.sub(lambda found: f"${found[0][2:-2].strip()}$", self.text)
+
+    @property
     def outcome(self) -> str:
         """The check and its result, in words."""
         if self.check == "premise":
@@ -45,6 +55,9 @@ class Step:
         if self.check == "symbolic":
             return "symbolic: reduces to zero" if self.passed else "symbolic: FAILED"
         return f"numeric: {'agrees' if self.passed else 'FAILED'} to {self.digits} digits"
+
+    def _repr_markdown_(self) -> str:
+        return f"{self.markdown} *({self.outcome})*\n\n$${self.latex}$$"
 
 
 def premise(text: str, statement: Any) -> Step:
@@ -72,7 +85,7 @@ class Derivation:
     name: str
     title: str
     paper: tuple[str, ...]
-    work: Callable[[], Iterable[Step]]
+    work: Callable[[], Iterable[Step]] = field(repr=False)
 
     @functools.cached_property
     def steps(self) -> tuple[Step, ...]:
@@ -91,7 +104,7 @@ class Derivation:
         return {"name": self.name, "title": self.title, "paper": list(self.paper), "steps": steps}
 
     def _repr_markdown_(self) -> str:
-        lines = [f"{step.text} *({step.outcome})*\n\n$${step.latex}$$" for step in self.steps]
+        lines = [step._repr_markdown_() for step in self.steps]
         return "\n\n".join([f"**{self.title}**", *lines])
 
 
@@ -114,6 +127,8 @@ def derivation_names() -> list[str]:
 def derive(name: str) -> Derivation:
     """The derivation called `name`, with its steps and their checks."""
     known = _by_name()
-    if name not in known:
-        raise ValueError(f"unknown derivation {name!r}; choose from {', '.join(sorted(known))}")
+    if not isinstance(name, str) or name not in known:
+        close = difflib.get_close_matches(str(name)[:80], known, 1)
+        hint = f" (did you mean {close[0]}?)" if close else ""
+        raise ValueError(f"unknown derivation {name!r:.60}{hint}; `perfcasc derive` lists them")
     return known[name]

@@ -6,8 +6,8 @@ _SYMBOLS = {
     "gain": "g",
     "scaling": "k",
     "threshold": r"\theta",
-    "pulse_mean": r"\langle|\mathcal{E}|\rangle",
-    "activity_mean": r"\langle|A|\rangle",
+    "pulse_mean": r"\langle\lvert\mathcal{E}\rvert\rangle",
+    "activity_mean": r"\langle\lvert A\rvert\rangle",
     "activity_rms": r"\sigma_A",
 }
 

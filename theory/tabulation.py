@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 import xarray
 
-from perfcasc.base.arguments import count, real
+from perfcasc.base.arguments import Progress, count, real
 from perfcasc.base.provenance import attributes
 
 _MOST_COUNTS = 10_000
+_MOST_PROBABILITIES = 10**6
+# In means: close together where the density rises and turns.
+_USUAL_TIMES = np.r_[2:20, 20:80:4, 80:161:10] / 40
 
 
 def _dataset(
@@ -28,7 +31,7 @@ def hitting_time_table(
     from .hitting.distribution import hitting_time
 
     law = hitting_time(theta, sigma)
-    t = law.mean() * np.arange(1, 41) / 10 if times is None else np.array(times)
+    t = law.mean() * _USUAL_TIMES if times is None else np.array(times)
     names = ("pdf", "cdf", "sf", "logpdf", "logcdf", "logsf")
     variables: dict[str, Any] = {name: ("time", getattr(law, name)(t)) for name in names}
     coordinates = {"time": t}
@@ -50,6 +53,11 @@ def renewal_table(
     process = firing_counts(theta, sigma)
     t = np.arange(1, 21) / 4 / process.rate if times is None else np.array(times)
     n = np.arange(count("counts", counts, at_least=0, at_most=_MOST_COUNTS) + 1)
+    if t.size * n.size > _MOST_PROBABILITIES:
+        raise ValueError(
+            f"{t.size:,} times with {n.size:,} counts each are over the limit of"
+            f" {_MOST_PROBABILITIES:,} probabilities; ask for fewer of either"
+        )
     limits = ("rate", "count_variance_rate", "fano_factor", "mean_inverse_interval")
     variables = {
         "mean_count": ("time", process.mean_count(t)),
@@ -92,6 +100,16 @@ def with_paper_spectra(exact: xarray.Dataset) -> xarray.Dataset:
     return exact.assign({f"paper_{name}": paper[name].variable for name in names})
 
 
+def with_avalanches(chain: xarray.Dataset) -> xarray.Dataset:
+    """The result of `solve_chain`, with the mixture of its levels' pulses (Eq. 13)."""
+    from .exact.avalanches import avalanche_mixture
+
+    mixture = avalanche_mixture(**{name: chain.attrs[name] for name in ("levels", "drive", "rule")})
+    names = ("exponent", "fitted_exponent", "log_period", "density", "size")
+    renamed = mixture[list(names)].rename({name: f"avalanche_{name}" for name in names})
+    return chain.assign(renamed.data_vars)
+
+
 def weights_table(
     exponent: float, band: tuple[float, float], levels: int, pulses: bool, step: float
 ) -> xarray.Dataset:
@@ -130,9 +148,11 @@ def fta_table(hursts: Sequence[float], digits: int | None) -> xarray.Dataset:
 
     from .fta.solver import solve_fta
 
-    rows = []
     for hurst in hursts:
-        root = solve_fta(hurst, digits=digits)
+        real("hurst", hurst, above=0, at_most=1)
+    rows, farthest = [], max(hursts, key=lambda hurst: abs(hurst - 0.5))
+    for hurst in hursts:
+        root = solve_fta(hurst, digits=digits, warn=hurst == farthest)
         row: dict[str, Any] = root.as_dict()
         row |= {"threshold_factor": root.threshold_factor, "pulse_factor": root.pulse_factor}
         if digits is not None:
@@ -142,10 +162,14 @@ def fta_table(hursts: Sequence[float], digits: int | None) -> xarray.Dataset:
 
 
 def fixed_point_table(
-    biases: Sequence[float], state: str | None, rule: str, quick: bool, progress: Any
+    biases: Sequence[float], state: str | None, rule: str, quick: bool, progress: Progress
 ) -> xarray.Dataset:
-    """The deep-level limit at each sign bias; for a single one, its densities and eigenvalues."""
+    """The deep-level limit at each sign bias; for a single one, its densities and eigenvalues.
+
+    The chain's own limit gets the paper's approximation beside it, as `paper_NAME`.
+    """
     from .exact.limit import fixed_point
+    from .fta.solver import solve_fta
 
     for bias in biases:
         real("same_sign", bias, at_least=0, at_most=1)
@@ -166,4 +190,8 @@ def fixed_point_table(
             table[name] = ("size", getattr(point, name)(sizes))
         table["eigenvalue_real"] = ("mode", point.eigenvalues.real)
         table["eigenvalue_imaginary"] = ("mode", point.eigenvalues.imag)
+        table["eigenvalue_modulus"] = ("mode", np.abs(point.eigenvalues))
+        table["eigenvalue_degrees"] = ("mode", np.angle(point.eigenvalues, deg=True))
+        if point.same_sign == 0.5 and rule == "mean":
+            table.update({f"paper_{name}": one for name, one in solve_fta().as_dict().items()})
     return table.assign_attrs(attributes("fixed_point", state=state, rule=rule, quick=quick))

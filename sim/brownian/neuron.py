@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from perfcasc.base.arguments import positive, real
+from perfcasc.base.arguments import flag, positive, real
 
 # Time steps, in units of theta^2 / sigma^2.
 _DEFAULT_STEP = 0.125
@@ -82,7 +82,8 @@ def checked_neuron(
             f"relaxation * theta^2 / sigma^2 must be at most {_STRONGEST_RELAXATION:g}, or the"
             f" neuron practically never fires; got {relaxation * unit:g}"
         )
-    neuron = Neuron(theta, sigma, relaxation, _DEFAULT_STEP * unit, bool(one_sided), bool(bridge))
+    one_sided, bridge = flag("one_sided", one_sided), flag("bridge", bridge)
+    neuron = Neuron(theta, sigma, relaxation, _DEFAULT_STEP * unit, one_sided, bridge)
     if time_step is not None:
         shortest, longest = (limit * unit for limit in _STEP_RANGE)
         step = real("time_step", time_step, at_least=shortest, at_most=longest)

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from perfcasc.base.arguments import count, positive
+from perfcasc.base.arguments import count, real
 from perfcasc.base.provenance import attributes
 
-from ..averaging import MAX_REPLICAS, averaged, check_room
+from ..averaging import MAX_REPLICAS, MOST_STEPS, averaged, check_room
 from ..normals import standard_normal
 from ..seeding import resolve_seed, stream
 from ..welch import Segments
@@ -76,7 +76,7 @@ def run_brownian_reset(
     if step < _SHORTEST_STEP * unit:
         raise ValueError(f"with reset, time_step must be at least {_SHORTEST_STEP * unit:g}")
     replicas, seed = count("replicas", replicas, at_most=MAX_REPLICAS), resolve_seed(seed)
-    duration = positive("duration", duration)
+    duration = real("duration", duration, above=0, at_most=MOST_STEPS * step)
     share = math.ceil(duration / replicas / step)
     stretches = -(-share // _STRETCH_STEPS)
     steps = -(-share // stretches)
@@ -116,7 +116,8 @@ def run_brownian_reset(
     batches = run_jobs(jobs, total=total, workers=workers, progress=progress)
     result = averaged(batches, _AXES, keep_batches).assign_coords(measures.coordinates(neuron))
     if measures.segment:
-        result["spectrum"].attrs.update(sides="two", units="activity^2 per (cycles per unit time)")
+        result["spectrum"].attrs.update(sides="two-sided", units="activity^2 * time")
+        result["frequency"].attrs.update(units="cycles per unit time")
     return result.assign_attrs(
         attributes(
             "run_brownian_reset",

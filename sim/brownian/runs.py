@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from perfcasc.base.arguments import count, positive
 from perfcasc.base.provenance import attributes
 
-from ..averaging import MAX_REPLICAS, averaged, check_room
+from ..averaging import MAX_REPLICAS, MOST_STEPS, averaged, check_room
 from ..normals import standard_normal
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
@@ -92,7 +92,7 @@ def run_brownian(
     the `replicas`, among which `paths` are shared equally (rounding up), and with `keep_batches`
     the replicas' own values NAME_batches.
     """
-    paths = count("paths", paths, at_least=2)
+    paths = count("paths", paths, at_least=2, at_most=MOST_STEPS)
     replicas = min(count("replicas", replicas, at_most=MAX_REPLICAS), paths // 2)
     neuron = checked_neuron(theta, sigma, relaxation, time_step, one_sided, bridge)
     limit, seed = _checked_limit(neuron, time_limit), resolve_seed(seed)

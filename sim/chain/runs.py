@@ -9,9 +9,10 @@ import numpy as np
 import xarray
 from numpy.typing import ArrayLike
 
-from perfcasc.base.arguments import count, positive
+from perfcasc.base.arguments import count, flag, positive
 from perfcasc.base.provenance import attributes
 
+from ..averaging import MOST_STEPS
 from ..drives import Drive, make_drive
 from ..seeding import resolve_seed
 from ..workers import Progress, resolve_workers, run_jobs
@@ -23,7 +24,6 @@ from .replicas import Replicas
 from .unit import Unit
 
 DEFAULT_STEPS = 9_000_000
-MOST_STEPS = 2**53
 MOST_LEVELS = 64
 MOST_REPLICAS = 100_000
 # Starting thresholds grow by this factor from level to level. The burn-in forgets it.
@@ -68,8 +68,8 @@ def run_chain(
         The paper's w, and w- (after an input that does not fire) if it differs. At 0 the
         thresholds stay at `initial_threshold`.
     drive
-        None for standard white Gaussian noise, a frozen scipy distribution, `FractionalNoise`, or
-        an array of shape (steps,) or (steps, d).
+        None for standard white Gaussian noise, a frozen scipy distribution or its name as in
+        "t(df=3)", `FractionalNoise`, or an array of shape (steps,) or (steps, d).
     burn_in
         Steps that each replica discards. None picks enough for the deepest level, or takes the
         first tenth of an array.
@@ -111,6 +111,7 @@ def run_chain(
     replicas = count("replicas", replicas, at_most=MOST_REPLICAS)
     batches = count("batches", batches, at_least=2, at_most=MOST_REPLICAS)
     seed, workers = resolve_seed(seed), resolve_workers(workers)
+    record, keep_batches = flag("record", record), flag("keep_batches", keep_batches)
     down = learning_rate if learning_rate_down is None else learning_rate_down
     unit = Unit(learning_rate, down, rule, reset_fraction, memoryless, misprint)
     observers = _checked_observers(observe)
@@ -149,7 +150,7 @@ def run_chain(
         seed=seed,
         replicas=replicas,
         batches=runs.batches,
-        record=bool(record),
+        record=record,
         observe=repr(observers) if observers else None,
         **dataclasses.asdict(unit),
     )

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from perfcasc.base.arguments import choice, real
+from perfcasc.base.arguments import choice, flag, real
 
 
 class Move(NamedTuple):
@@ -65,8 +65,7 @@ class Unit:
         for name, limit in limits.items():
             object.__setattr__(self, name, real(name, getattr(self, name), at_least=0, **limit))
         choice("rule", self.rule, RULES)
-        if self.memoryless not in (False, True):
-            raise ValueError(f"memoryless must be True or False, got {self.memoryless!r}")
+        object.__setattr__(self, "memoryless", flag("memoryless", self.memoryless))
         if self.memoryless and self.reset_fraction:
             raise ValueError("a memoryless unit keeps nothing, so its reset_fraction must be 0")
         if self.misprint is not None:

@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from perfcasc.base.arguments import choice, count, positive, real
+from perfcasc.base.arguments import choice, count, flag, positive, real
 from perfcasc.base.provenance import attributes
 
-from ..averaging import MAX_REPLICAS, averaged, check_room
+from ..averaging import MAX_REPLICAS, MOST_STEPS, averaged, check_room
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
 from . import densities
@@ -27,6 +27,7 @@ MAX_RECORDED_STEPS = 20_000_000
 # The default burn-in, in laps of the pool (as for Fig. 12) plus time constants of the delta rule.
 _BURN_IN_LAPS = 50
 _BURN_IN_TIME_CONSTANTS = 20
+_LONGEST_BURN_IN = 1e10
 
 
 def run_loop(
@@ -78,7 +79,11 @@ def run_loop(
         and a standard error NAME_se of each. Densities and traces are in units of the mean input
         size, as in the paper's figures. `pulse_scale` is the root mean square pulse in those.
     """
-    steps, pool = count("steps", steps, at_least=2), count("pool", pool, at_most=MAX_POOL)
+    steps = count("steps", steps, at_least=2, at_most=MOST_STEPS)
+    pool = count("pool", pool, at_most=MAX_POOL)
+    symmetrize, as_printed = flag("symmetrize", symmetrize), flag("as_printed", as_printed)
+    transitions, record = flag("transitions", transitions), flag("record", record)
+    resample_activity = flag("resample_activity", resample_activity)
     replicas = min(count("replicas", replicas, at_most=MAX_REPLICAS), steps // 2)
     share, seed = -(-steps // replicas), resolve_seed(seed)
     rate = _checked_rate(rule, learning_rate)
@@ -86,8 +91,13 @@ def run_loop(
     if not symmetrize and same_sign != 0.5:
         raise ValueError("same_sign needs symmetrize: without it inputs keep their own signs")
     if burn_in is None:
-        burn_in = _BURN_IN_LAPS * pool + (math.ceil(_BURN_IN_TIME_CONSTANTS / rate) if rate else 0)
-    settling = count("burn_in", burn_in, at_least=0)
+        if (relaxing := _BURN_IN_TIME_CONSTANTS / rate if rate else 0) > _LONGEST_BURN_IN:
+            raise ValueError(
+                f"at a learning_rate of {rate:g} the loop needs over {_LONGEST_BURN_IN:.0e}"
+                " iterations to settle; raise it, use the pool rule, or give burn_in"
+            )
+        burn_in = _BURN_IN_LAPS * pool + math.ceil(relaxing)
+    settling = count("burn_in", burn_in, at_least=0, at_most=MOST_STEPS)
     bins = count("bins", bins, at_least=0, at_most=4000)
     check_room(replicas, bins * len(densities.DENSITIES))
     if record and share > MAX_RECORDED_STEPS:
@@ -95,11 +105,11 @@ def run_loop(
             f"record keeps at most {MAX_RECORDED_STEPS} steps of a replica, not {share}:"
             " use fewer steps, or bins and transitions, which need no trace"
         )
-    rules = (rate, same_sign, bool(symmetrize), bool(as_printed), bool(resample_activity))
+    rules = (rate, same_sign, symmetrize, as_printed, resample_activity)
     setup = Setup(
         rules, pool, checked_start(start), positive("initial_threshold", initial_threshold)
     )
-    watch = _Watch(bins, bool(transitions), share if record else 0)
+    watch = _Watch(bins, transitions, share if record else 0)
 
     def replica(place: int, advance: Advance) -> tuple[dict[str, Any], float]:
         loop = Loop(setup, stream(seed, place))
@@ -124,12 +134,12 @@ def run_loop(
             start=setup.start,
             initial_threshold=setup.initial_threshold,
             burn_in=settling,
-            symmetrize=bool(symmetrize),
-            resample_activity=bool(resample_activity),
-            as_printed=bool(as_printed),
+            symmetrize=symmetrize,
+            resample_activity=resample_activity,
+            as_printed=as_printed,
             bins=bins,
-            transitions=bool(transitions),
-            record=bool(record),
+            transitions=transitions,
+            record=record,
             seed=seed,
             replicas=replicas,
         )

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterable
 
@@ -26,6 +27,7 @@ _MARKS = {".": "point", ",": "comma"}
 
 def is_value(cell: str) -> bool:
     """Whether `cell` stands for a sample, even a missing or mistyped one, and not for a name."""
+    cell = unicodedata.normalize("NFKC", cell)  # full-width digits
     if NUMBER.fullmatch(cell) or _MISSING.fullmatch(cell):
         return True
     return len(cell) < 50 and bool(_SPOILT_NUMBER.fullmatch(cell)) and not _DATE.fullmatch(cell)

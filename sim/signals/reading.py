@@ -1,12 +1,11 @@
 """One signal from a file of any supported kind."""
 
 import os
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from perfcasc.base.files import first_bytes
+from perfcasc.base.files import checked_path, first_bytes
 
 from .arrays import read_hdf5, read_mat, read_npy
 from .table import read_table
@@ -34,23 +33,24 @@ def read_signal(
     """
     if isinstance(column, bool) or not isinstance(column, str | int | np.integer | None):
         raise ValueError(f"column must be a name or a number, got {column!r}")
+    path = checked_path(path)
     start = first_bytes(path, 520)
     reader, limit = read_table, MAX_TEXT_BYTES
     if start.startswith(b"\x93NUMPY"):
         reader, limit = read_npy, MAX_FILE_BYTES
     elif _HDF5 in (start[:8], start[512:]):
         reader, limit = read_hdf5, MAX_FILE_BYTES
-    elif Path(path).suffix.lower() == ".mat" and b"\0" in start:
+    elif path.suffix.lower() == ".mat" and b"\0" in start:
         reader, limit = read_mat, MAX_FILE_BYTES
     try:
         for signature, kind in _UNSUPPORTED.items():
             if start.startswith(signature):
                 raise ValueError(f"the file is {kind}; save the signal as CSV, .npy or .mat")
-        if (size := Path(path).stat().st_size) > limit:
+        if (size := path.stat().st_size) > limit:
             remedy = "save it as .npy, or " if reader is read_table else ""
             raise ValueError(
                 f"at {size:,} bytes the file is over the limit of {limit:,}; {remedy}split it"
             )
-        return reader(Path(path), None if column is None else str(column))
+        return reader(path, None if column is None else str(column))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None

@@ -16,10 +16,10 @@ import numpy as np
 import xarray as xr
 
 from perfcasc.base.arguments import choice, count
+from perfcasc.base.laws import is_stock
 from perfcasc.base.provenance import versions
 
 from ..chain.runs import run_chain
-from ..drive_names import drive_named
 from ..fractional import FractionalNoise
 from ..loop.runs import run_loop
 from ..seeding import resolve_seed
@@ -142,8 +142,6 @@ def simulate(
     parameters = dict(run.parameters)
     if "hurst" in parameters:
         parameters["drive"] = FractionalNoise(parameters.pop("hurst"))
-    if isinstance(parameters.get("drive"), str):
-        parameters["drive"] = drive_named(parameters["drive"])
     return MODELS[model](**parameters, seed=run.seed, workers=workers, progress=progress)
 
 
@@ -167,7 +165,7 @@ def plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return _call(type(value).__name__, (), fields)
-    if hasattr(value, "dist") and hasattr(value, "kwds") and _is_stock(value.dist):
+    if is_stock(value):
         return _call(value.dist.name, value.args, value.kwds)
     if hasattr(value, "__array__") and (array := np.asarray(value)).dtype.kind in "biuf":
         if array.size <= 64:
@@ -178,13 +176,6 @@ def plain(value: Any) -> Any:
         f"a {type(value).__name__} cannot label a sweep: use numbers, text, arrays, observers,"
         " FractionalNoise or frozen scipy.stats distributions"
     )
-
-
-def _is_stock(family: Any) -> bool:
-    """Whether a distribution's name says all about it, which a histogram's, say, does not."""
-    from scipy import stats
-
-    return type(getattr(stats, str(family.name), None)) is type(family)
 
 
 def _call(name: str, arguments: Any, named: Mapping[str, Any]) -> str:

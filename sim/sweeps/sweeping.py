@@ -14,7 +14,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from perfcasc.base import storage
+from perfcasc.base.arguments import callback, flag
 from perfcasc.base.atomic import check_writable
+from perfcasc.base.files import checked_path
 
 from ..workers import Progress, resolve_workers
 from . import executors
@@ -43,7 +45,7 @@ def sweep(
     ----------
     grid, fixed
         Parameters of `run_chain` or `run_loop`, with a list of values each, or with one. The chain
-        also takes `hurst`, for a drive of fractional noise, and a `drive` as text: "t(df=3)".
+        also takes `hurst`, for a drive of fractional noise.
     replicas
         Independent runs of each point, each of the full length, along the dimension `replica`.
     out, restart
@@ -61,13 +63,13 @@ def sweep(
     """
     plan = make_plan(model, grid, fixed, replicas, seed)
     _check_venue(workers, executor, scheduler)
-    store = None
+    store, report = None, callback(progress)
     if out is not None:
-        check_writable(out)
-        store = Checkpoints(Path(out), plan)
-        if restart:
+        check_writable(out := checked_path(out))
+        store = Checkpoints(out, plan)
+        if flag("restart", restart):
             store.clear()
-        elif (finished := _finished(Path(out), plan, store)) is not None:
+        elif (finished := _finished(out, plan, store)) is not None:
             return finished
         store.begin()
 
@@ -81,8 +83,7 @@ def sweep(
         else:
             check_size(outcome.nbytes * total)
             results[run.place] = outcome
-        if progress:
-            progress(len(results) + len(errors), total)
+        report(len(results) + len(errors), total)
 
     waiting = []
     for run in plan.runs():

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from perfcasc.base.arguments import choice, count, positive, real
+from perfcasc.base.arguments import callback, choice, count, flag, positive, real
 
 
 def test_good_values_come_back_clean():
@@ -23,6 +23,18 @@ def test_a_bad_number_is_refused_by_name(value):
 def test_a_bad_count_is_refused_by_name(value):
     with pytest.raises(ValueError, match="levels must be"):
         count("levels", value, at_most=10)
+
+
+@pytest.mark.parametrize("value", ["no", None, 2, np.ones(2)])
+def test_only_a_truth_value_is_a_flag(value):
+    assert flag("record", np.True_) is True and flag("record", 0) is False
+    with pytest.raises(ValueError, match="record must be True or False"):
+        flag("record", value)
+
+
+def test_progress_must_be_a_function():
+    with pytest.raises(ValueError, match="function of"):
+        callback(True)
 
 
 def test_a_bad_choice_lists_the_options():

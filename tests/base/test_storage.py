@@ -137,3 +137,13 @@ def test_what_cannot_come_back_is_not_saved(dataset, cause, tmp_path):
     with pytest.raises(ValueError, match=cause):
         save(dataset, tmp_path / "run.nc")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_tilde_means_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    save(xr.Dataset({"gain": 0.5}), "~/run.nc")
+    assert load("~/run.nc").gain == load(tmp_path / "home" / "run.nc").gain == 0.5
+    with pytest.raises(ValueError, match="name of a file"):
+        save(xr.Dataset(), None)

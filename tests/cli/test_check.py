@@ -19,6 +19,12 @@ def test_a_wrong_formula_exits_with_1_and_a_counterexample(command):
         assert words in outcome.out
 
 
+def test_a_formula_may_begin_with_a_minus(command):
+    outcome = command("check", "--approximate", "hitting_time.mean", "-theta^2", "--seed", "1")
+    assert outcome.out.startswith("refuted: hitting_time.mean = -theta^2")
+    assert command("check", "hitting_time.mean", "1", "--seed", "-1").refused("at least 0")
+
+
 def test_values_beyond_floats_leave_the_json_strict(command):
     outcome = command("check", "activity.variance", "exp(999θ)", "--approximate", "--format=json")
     assert outcome.status == 1

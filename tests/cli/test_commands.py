@@ -16,6 +16,12 @@ def test_help_loads_no_numerical_package():
     assert not HEAVY & set(words)
 
 
+def test_help_cuts_no_summary_short(command):
+    for group in ((), ("predict",), ("simulate",)):
+        listed = command(*group, "--help").out.partition("Commands:")[2]
+        assert listed.count("(") == listed.count(")") and "..." not in listed
+
+
 def test_validate_writes_results_from_which_show_rebuilds_the_report(command, tmp_path):
     rows = command("validate", "--only", "hitting_time.mean", "--out", "r", "--format", "json")
     assert [(row["id"], row["verdict"]) for row in rows.json()] == [

@@ -3,7 +3,9 @@ import io
 import math
 
 import pytest
+from scipy import stats
 
+from perfcasc import theory
 from perfcasc.base import load
 
 
@@ -21,6 +23,24 @@ def test_quantiles_scale_with_the_squared_threshold(command):
     assert two == pytest.approx(4 * one)
 
 
+def test_times_and_quantiles_are_both_printed(command):
+    both = command("predict", "hitting-time", "--time", "1", "--quantile", "0.5", "--format=json")
+    assert both.json()["quantile"] == [both.json()["median"]]
+
+
+def test_the_limit_is_printed_with_its_eigenvalues_and_the_papers_values(command):
+    lines = [line.split() for line in command("predict", "fixed-point").out.splitlines()]
+    assert ["gain", "0.463345", "0.4564598"] in lines
+    assert any("eigenvalue_modulus" in line for line in lines)
+
+
+def test_the_chain_gives_its_avalanches(command):
+    words = ("--levels", "2", "--drive", "laplace", "--avalanches", "--out", "a.nc")
+    assert "avalanche_log_period" in command("predict", "chain", *words).out
+    expected = theory.avalanche_mixture(2, stats.laplace())
+    assert load("a.nc").avalanche_density.values.tolist() == expected.density.values.tolist()
+
+
 def test_renewal_counts_as_csv(command):
     options = ("--time", "3", "--counts", "30", "--variable", "count_probability")
     printed = command("predict", "renewal", *options, "--format", "csv").out
@@ -33,6 +53,9 @@ def test_spectra_say_their_sides_and_unit(command):
     printed = command("predict", "spectrum", "--levels", "1", "--frequency", "1")
     assert "two-sided" in printed.err and "Hz" in printed.err
     assert "paper_activity_spectrum" in printed.out
+    words = ("predict", "spectrum", "--levels", "1", "--frequency", "1", "--format")
+    assert "two-sided" in command(*words, "csv").err
+    assert command(*words, "json").json()["units"]["frequency"] == "Hz"
     neuron = command("predict", "spectrum", "--theta", "1", "--format", "json").json()
     assert neuron["corner_frequency"] == pytest.approx(math.pi / 4)
 
@@ -44,7 +67,7 @@ def test_fta_for_one_exponent_and_for_several(command):
     assert "0.456459827643" in command("predict", "fta", "--digits", "12").out
     several = command("predict", "fta", "--hurst", "0.3,0.7", "--format", "json")
     assert several.json()["gain"] == pytest.approx([0.4557835892, 0.4824208668])
-    assert several.err.startswith("warning: ")
+    assert several.err.count("warning: ") == 1
 
 
 def test_weights_reach_the_exponent(command):
@@ -74,6 +97,9 @@ def test_exact_results_are_saved_plotted_and_shown_again(command, tmp_path, what
         ("hitting-time --time nan", "--time must be a finite number"),
         ("hitting-time --quantile 2", "quantile"),
         ("renewal --theta -1", "theta"),
+        ("renewal --time 0:1:1e6 --counts 1e4", "over the limit"),
+        ("fta --digits 20 --plot a.png", "nothing to plot"),
+        ("chain --avalanches --thresholds 1", "--avalanches needs"),
         ("spectrum --learning-rate 1.5", "learning_rate"),
         ("spectrum --theta 1 --levels 3", "--levels is for the chain"),
         ("weights --exponent 1 --band 4", "--band takes two"),

@@ -27,7 +27,8 @@ def test_a_recording_drives_the_chain(command, tmp_path):
     assert result["attributes"]["burn_in"] == 2000
     assert (tmp_path / "in.png").read_bytes().startswith(b"\x89PNG")
     assert command(*options).refused("Volts")
-    assert command(*options, "--column", "volts", "--out", "in.csv").refused("is the input")
+    (tmp_path / "in.csv").rename("in.dat")
+    assert command("simulate", "chain", "--input=in.dat", "--out=in.dat").refused("is the input")
 
 
 def test_the_loop_and_the_brownian_neuron(command):
@@ -54,6 +55,10 @@ def test_the_loop_and_the_brownian_neuron(command):
         ("chain --column a", "--column needs --input"),
         ("chain --input missing.csv", "missing.csv"),
         ("chain --out .", "not a regular file"),
+        ("chain --out run.csv", "--out saves NetCDF"),
+        ("loop --learning-rate 1e-320", "iterations to settle"),
+        ("loop --steps 1e40", "steps must be at most"),
+        ("brownian --paths 1e40", "paths must be at most"),
         ("loop --same-sign -0.1", "same_sign"),
         ("brownian --theta 0", "theta"),
     ],

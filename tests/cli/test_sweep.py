@@ -26,9 +26,10 @@ levels = 1
 
 def test_options_and_a_file_say_the_same(command):
     Path("plan.toml").write_bytes(PLAN.replace("\n", "\r\n").encode("utf-8-sig"))
-    rows = command("sweep", "plan.toml", "--steps", "3e4", "--format", "json").json()
-    assert len(rows) == 12
-    assert {row["hurst"] for row in rows} == {0.3, 0.5, 0.7}
+    printed = command("sweep", "plan.toml", "--steps", "3e4", "--format", "json").json()
+    assert printed["dimensions"]["gain"] == ["hurst", "rule", "replica", "level"]
+    assert printed["hurst"] == [0.3, 0.5, 0.7]
+    assert command("show", "sweep.nc", "--format", "json").json() == printed
     words = "chain --grid hurst=.3,.5,.7 --grid rule=mean,median --fixed levels=1 --steps 3e4"
     assert command("sweep", *words.split(), "--replicas=2", "--seed=5", "--out=b.nc").status == 0
     xr.testing.assert_identical(load("sweep.nc"), load("b.nc"))
@@ -40,6 +41,15 @@ def test_a_failed_run_exits_with_1_and_keeps_the_others(command):
     assert outcome.status == 1
     assert "Failed at drive=t(-1), replica=0: the drive" in outcome.err
     assert outcome.out.count("uniform(-1,2)") == 2
+    assert "t(-1)" not in outcome.out
+    assert "Failed runs: 1" in command("show", "sweep.nc").err
+
+
+def test_a_sweep_plots_and_keeps_a_users_text_as_text(command):
+    words = "chain --grid drive==1+1,laplace --fixed levels=1 --steps 1e5 --plot a.svg --format csv"
+    outcome = command("sweep", *words.split(), "--variable", "failed")
+    assert outcome.out.splitlines()[1:] == ["'=1+1,0,True", "laplace,0,False"]
+    assert Path("a.svg").exists()
 
 
 def test_refusals_are_one_line(command):
@@ -50,6 +60,8 @@ def test_refusals_are_one_line(command):
     assert command("sweep", "missing.toml").refused("no such file")
     assert command("sweep", "chian").refused("chain, loop or a TOML file")
     assert command("sweep", "chain").refused("--grid")
+    assert command("sweep", "typo.toml", "--out", "typo.toml", "--restart").refused("NetCDF")
+    assert command("sweep", "loop", "--grid", "symmetrize=yes,no").refused("True or False")
     assert command("sweep", "chain", "--grid", "levels").refused("NAME=VALUE")
     assert command("sweep", "chain", "--grid", "levels=0,-1").refused("levels must be at least 1")
     assert command("sweep", "loop", "--grid", "pool=1:9:1e6").refused("over the limit")

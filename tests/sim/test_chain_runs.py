@@ -91,7 +91,7 @@ def test_a_seed_gives_one_result_for_any_workers(drive, replicas):
 
 def test_the_attributes_repeat_a_run():
     run = run_chain(1e5, 2, rule="mixed", top_threshold=2, replicas=3, learning_rate_down=0.02)
-    accepted = inspect.signature(run_chain).parameters.keys() - {"drive"}
+    accepted = inspect.signature(run_chain).parameters.keys()
     again = run_chain(**{name: run.attrs[name] for name in accepted & run.attrs.keys()})
     xarray.testing.assert_identical(run, again)
     assert run_chain(1e5, 2).attrs["seed"] != run.attrs["seed"]

@@ -30,6 +30,11 @@ def test_a_distribution_is_sampled_as_it_is(law):
     assert stats.kstest(drawn(law, 20_000), law.cdf).pvalue > 1e-4
 
 
+@pytest.mark.parametrize("law", [stats.norm, stats.rv_discrete(values=([-1, 1], [0.5, 0.5]))])
+def test_a_law_without_parameters_need_not_be_frozen(law):
+    assert drawn(law, 20_000).var() == pytest.approx(1, abs=0.05)
+
+
 def test_vectors_come_from_independent_copies_or_a_joint_law():
     np.testing.assert_allclose(np.cov(drawn(stats.laplace(), 50_000, 3).T), 2 * np.eye(3), atol=0.1)
     covariance = [[1, 0.5], [0.5, 2]]
@@ -86,7 +91,10 @@ def test_a_recording_that_is_not_white_gets_a_warning(recording, doubt):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"drive": "noise"}, "drive must be None"),
+        ({"drive": "noise"}, "unknown drive"),
+        ({"drive": {}}, "drive must be None"),
+        ({"drive": WHITE[None, :100]}, "steps go along the first axis"),
+        ({"drive": stats.norm([0, 1])}, "scalar parameters"),
         ({"drive": [1j, 2]}, "real numbers"),
         ({"drive": []}, "shape"),
         ({"drive": [[1, 2], [3]]}, "same length"),

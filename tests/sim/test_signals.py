@@ -188,3 +188,9 @@ def test_a_large_file_is_refused_unread(read, monkeypatch):
     monkeypatch.setattr(reading, "MAX_TEXT_BYTES", 10)
     with pytest.raises(ValueError, match=r"over the limit of 10; save it as \.npy"):
         read(b"\0" * 11)
+
+
+def test_a_first_sample_in_full_width_digits_is_not_taken_for_a_header(tmp_path):
+    (tmp_path / "in.txt").write_text("volts\n０．５\n0.25\n0.75\n", encoding="utf-8")
+    with pytest.raises(ValueError, match="line 2"):
+        read_signal(tmp_path / "in.txt")

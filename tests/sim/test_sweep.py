@@ -9,10 +9,10 @@ import pytest
 import xarray as xr
 from scipy import stats
 
+from perfcasc.base.laws import read_drive
 from perfcasc.base.storage import load
 from perfcasc.sim.chain.distributions import Histogram
 from perfcasc.sim.chain.runs import run_chain
-from perfcasc.sim.drive_names import drive_named
 from perfcasc.sim.fractional import FractionalNoise
 from perfcasc.sim.sweeps import assembly, executors, plan
 from perfcasc.sim.sweeps.sweeping import sweep
@@ -74,10 +74,10 @@ def test_drives_and_observers():
     thresholds = result.threshold.squeeze()
     assert thresholds[2] / thresholds[0] == pytest.approx(3, rel=0.03)
     assert result.pulse_density.shape == (4, 1, 1, 3)
-    assert drive_named("t(df=5, scale=2)").var() == pytest.approx(4 * 5 / 3)
+    assert read_drive("t(df=5, scale=2)").var() == pytest.approx(4 * 5 / 3)
     for text in ("t", "t(-1)", "t(df=x)", "describe", "norm(scale=inf)"):
         with pytest.raises(ValueError, match="drive"):
-            drive_named(text)
+            read_drive(text)
 
 
 def test_the_loop():

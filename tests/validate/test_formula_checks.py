@@ -1,6 +1,7 @@
 import dataclasses
 
 import pytest
+import sympy
 
 from perfcasc.validate.formulas import simplifying
 from perfcasc.validate.formulas.checking import check_formula
@@ -123,3 +124,8 @@ def test_simplification_gives_up_at_its_time_limit():
 def test_bad_input(quantity, formula, options, cause):
     with pytest.raises(ValueError, match=cause):
         check_formula(quantity, formula, **options)
+
+
+def test_a_sympy_expression_is_read_as_its_text():
+    outcome = check_formula("activity.variance", sympy.Symbol("theta") ** 2 / 3, approximate=True)
+    assert (outcome.read_as, outcome.verdict) == ("theta^2/3", "refuted")

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import count
+from perfcasc.base.laws import describe
 from perfcasc.base.provenance import attributes
 
 from .chain import MOST_LEVELS, chain_levels, checked_sizes
-from .drive import describe
 from .level import Level
 from .limit import fixed_point
 from .panels import Floats

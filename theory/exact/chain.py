@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from perfcasc.base.arguments import choice, count, positive
+from perfcasc.base.arguments import callback, choice, count, positive
+from perfcasc.base.laws import describe, read_drive
 from perfcasc.base.provenance import attributes
 
-from .drive import check_drive, describe, drive_sizes
+from .drive import check_drive, drive_sizes
 from .dynamics.thresholds import check_learning_rate, learning_rate_slopes
 from .level import COARSE, FINE, RULES, Level, Resolution, settle_level, solve_level
 from .panels import Floats
@@ -100,7 +101,7 @@ def chain_levels(
 ) -> tuple[Level, ...]:
     """The solved units behind `solve_chain`, from level 1 up, with densities as functions."""
     given = _given(thresholds, count("levels", levels, at_most=MOST_LEVELS))
-    check_drive(drive)
+    check_drive(drive := read_drive(drive))
     choice("rule", rule, RULES)
     if drive is None and thresholds is None:
         return tuple(_gaussian_level(index, rule, resolution) for index in range(len(given)))
@@ -184,8 +185,10 @@ def solve_chain(
     Each reset is a renewal, so a level turns independent inputs into independent pulses, and its
     densities follow from one linear integral equation. See docs/exact-theory.md.
 
-    `drive` is a frozen scipy distribution, continuous and symmetric about zero with a finite
-    variance; None is the standard Gaussian. A threshold settles at the mean (Eq. 4) or the median
+    `drive` is a frozen scipy distribution or its name as in "t(df=5)", continuous and symmetric
+    about zero with a finite variance; None is the standard Gaussian.
+
+    A threshold settles at the mean (Eq. 4) or the median
     (Eq. 51) of the post-pulse size, as `rule` says, unless `thresholds` gives it: one number for
     all levels, or a list in which None leaves a level to settle. A `learning_rate` above 0 adds
     the first-order correction to the gain, rate, threshold and moments. Densities and intervals
@@ -200,7 +203,7 @@ def solve_chain(
     and otherwise over `relative_size`, from 0 to 4 thresholds.
     """
     given = _given(thresholds, count("levels", levels, at_most=MOST_LEVELS))
-    check_drive(drive)
+    check_drive(drive := read_drive(drive))
     choice("rule", rule, RULES)
     learning_rate = check_learning_rate(learning_rate)
     if learning_rate and (rule != "mean" or any(given)):
@@ -209,14 +212,14 @@ def solve_chain(
         )
     points = None if sizes is None else checked_sizes(sizes, len(given))
 
+    report = callback(progress)
     coarse: list[Level] = []
     fine: list[Level] = []
     refined = _ascend(drive, given, rule, FINE, coarse)
     for level in _ascend(drive, given, rule, COARSE):
         coarse.append(level)
         fine.append(next(refined))
-        if progress:
-            progress(len(fine), len(given))
+        report(len(fine), len(given))
 
     result = _distributions(fine, points)
     rough, limit = level_statistics(coarse), level_statistics(fine)

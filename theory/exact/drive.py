@@ -5,20 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from perfcasc.base.laws import describe
+
 from .level import NEGLIGIBLE, Resolution, Sizes, trimmed
 from .panels import Floats, Mesh, Piecewise, approximate
 
 
 def _refusal(cause: str) -> ValueError:
     return ValueError(f"the exact theory {cause}; simulate this drive with sim.run_chain instead")
-
-
-def describe(drive: Any) -> str:
-    """The drive as it would be written in Python, such as `t(5, scale=2)`."""
-    if drive is None:
-        return "norm()"
-    named = [f"{name}={value}" for name, value in drive.kwds.items()]
-    return f"{drive.dist.name}({', '.join([*map(str, drive.args), *named])})"
 
 
 def check_drive(drive: Any) -> None:
@@ -37,10 +31,10 @@ def check_drive(drive: Any) -> None:
             "needs independent inputs from a frozen scipy.stats distribution, "
             f"got {type(drive).__name__}"
         )
-    name = describe(drive)
     quartile = drive.ppf(0.75)
     if np.ndim(quartile) or not np.isfinite(quartile):
-        raise ValueError(f"drive must have valid scalar parameters, got {name}")
+        raise ValueError(f"drive must have valid scalar parameters, got {drive.args or drive.kwds}")
+    name = describe(drive)
     sizes = np.abs(drive.ppf([1e-6, 1e-3, *np.linspace(0.02, 0.98, 24), 1 - 1e-3, 1 - 1e-6]))
     if not np.allclose(drive.sf(sizes), drive.cdf(-sizes), rtol=0, atol=1e-8):
         raise _refusal(f"needs a drive that is symmetric about zero, and {name} is not")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from perfcasc.base.arguments import choice, real
 
+from ..hitting.scaling import floats
 from ..records import LevelStatistics
 from . import branch, phases
 from .level import COARSE, FINE, RULES, Resolution
@@ -69,7 +70,7 @@ class FixedPoint(LevelStatistics):
         return _solutions(self.same_sign, self.state, self.rule, self.quick)
 
     def _density(self, size: ArrayLike, *, stored: bool) -> Floats:
-        relative: Floats = np.asarray(size, dtype=float) / self.threshold
+        relative: Floats = floats("size", size) / self.threshold
         if self.degenerate:
             return np.zeros_like(relative)
         trial = self._trials[1]

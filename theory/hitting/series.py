@@ -18,8 +18,9 @@ _TERMS = {"image": formulas.image_term, "eigenfunction": formulas.eigenfunction_
 # The quantity that is 1 plus the sum of its terms.
 _COMPLEMENT = {"image": "sf", "eigenfunction": "cdf"}
 _GUARD_DIGITS = 15
-# Limits on the work: terms, and digits lost to cancellation in the slower series.
+# Limits on the work: terms, digits, and digits lost to cancellation in the slower series.
 MOST_TERMS = 100_000
+MOST_DIGITS = 10_000
 MOST_CANCELLED_DIGITS = 2_000
 
 
@@ -77,7 +78,7 @@ def hitting_series(
     term = _term(
         choice("series", series, _TERMS), choice("quantity", quantity, formulas.QUANTITIES)
     )
-    digits = count("digits", digits)
+    digits = count("digits", digits, at_most=MOST_DIGITS)
     given = {"t": t, "theta": theta, "sigma": sigma}
     time, threshold, noise = (_precise(name, value) for name, value in given.items())
     scaled = time * (noise / threshold) ** 2

@@ -8,16 +8,13 @@ from numpy.typing import ArrayLike
 from perfcasc.base.arguments import count, positive, real
 from perfcasc.base.provenance import attributes
 
-from ..exact.chain import chain_levels, level_statistics
+from ..exact.chain import MOST_LEVELS, chain_levels, level_statistics
 from . import lorentzians
+from .frequencies import DENSITY_UNIT, checked_frequencies, usual_frequencies
 from .lorentzians import STEP, Floats, finite_array
 
 if TYPE_CHECKING:
     import xarray
-
-_MOST_VALUES = 10_000_000
-_PER_DECADE = 40
-_DENSITY = "(unit of the drive)^2/Hz"
 
 
 def level_parameters(levels: int) -> dict[str, Floats]:
@@ -29,20 +26,6 @@ def level_parameters(levels: int) -> dict[str, Floats]:
         "input_rate": exact["rate"] / exact["gain"],
         "variance": exact["post_pulse_rms"] ** 2 - exact["post_pulse_mean"] ** 2,
     }
-
-
-def _frequencies(frequencies: ArrayLike | None, levels: int, slowest: float, step: float) -> Floats:
-    if frequencies is None:
-        decades = int(np.ceil(2 - np.log10(slowest * step) - np.log10(2 * np.pi)))
-        return 0.5 / step * np.logspace(-decades, 0, decades * _PER_DECADE + 1)
-    if np.size(frequencies) * levels > _MOST_VALUES:
-        raise ValueError(
-            f"levels times frequencies must be at most {_MOST_VALUES}; ask for fewer frequencies"
-        )
-    hertz = np.atleast_1d(finite_array("frequencies", frequencies))
-    if hertz.ndim != 1 or not hertz.size:
-        raise ValueError("frequencies must be a flat list of at least one number")
-    return hertz
 
 
 def _weights(weights: ArrayLike, levels: int) -> Floats:
@@ -73,7 +56,7 @@ def paper_spectra(
     """
     import xarray
 
-    levels, step = count("levels", levels), positive("step", step)
+    levels, step = count("levels", levels, at_most=MOST_LEVELS), positive("step", step)
     learning_rate = real("learning_rate", learning_rate, above=0, below=1)
     shares = None if weights is None else _weights(weights, levels)
     known = level_parameters(levels)
@@ -88,7 +71,10 @@ def paper_spectra(
             for threshold in known["threshold"]
         ],
     }
-    hertz = _frequencies(frequencies, levels, corners["threshold"][-1], step)
+    if frequencies is None:
+        hertz = usual_frequencies(learning_rate * known["input_rate"][-1], step)
+    else:
+        hertz = checked_frequencies(frequencies, levels)
     spectra = {
         "threshold": [
             lorentzians.threshold_spectrum(hertz, variance=variance, **settings)
@@ -112,7 +98,7 @@ def paper_spectra(
         ),
     )
     for name, rows in spectra.items():
-        about = {"long_name": f"two-sided {name} spectrum", "units": _DENSITY}
+        about = {"long_name": f"two-sided {name} spectrum", "units": DENSITY_UNIT}
         result[f"{name}_spectrum"] = (("level", "frequency"), np.array(rows), about)
         if shares is not None:
             about = {**about, "long_name": f"weighted sum of two-sided {name} spectra"}

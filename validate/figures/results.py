@@ -1,56 +1,63 @@
 """A plot of any result of `theory` or `sim`: one panel for each variable."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import xarray
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
+from .sheet import Sheet
 from .style import level_colours, styled
 
 _STATISTICS = ("gain", "scaling", "rate", "threshold", "pulse_mean", "activity_mean")
-_CURVES = ("_density", "_spectrum", "_probability", "_trace")
-_MOST_PANELS, _MOST_CURVES, _LONGEST_TRACE = 12, 12, 2000
+_CURVES = ("_density", "_spectrum", "_probability", "_coherence", "_trace")
+_LOG_LOG = ("_spectrum", "avalanche_density")
+_LINES = ("-", ":", "-.", "--")
+_MOST_PANELS, _MOST_CURVES, _MOST_MARKERS, _LONGEST_TRACE = 18, 12, 25, 500
 
 
-def plot_result(result: xarray.Dataset, variables: Sequence[str] | None = None) -> Figure:
+def plot_result(result: xarray.Dataset, variables: str | Sequence[str] | None = None) -> Figure:
     """Plot `variables` of a prediction, simulation or sweep; by default the main ones.
 
-    Bars are standard errors, and dashed lines the paper's formula where the result holds it.
-    Replicas of a sweep are averaged, and only the first 2,000 steps of a trace are drawn.
+    Bars and bands are standard errors, and thin dashes the paper's formula where the result holds
+    it. Replicas of a sweep are averaged, and only the first 500 steps of a trace are drawn.
+    Variables without an axis share one panel.
     """
-    for name in variables or ():
+    if not isinstance(result, xarray.Dataset):
+        raise ValueError(f"only an xarray Dataset can be plotted, got {type(result).__name__}")
+    names = [variables] if isinstance(variables, str) else list(variables or _main(result))
+    for name in names:
         if name not in result.data_vars:
             raise ValueError(f"the result has no variable {name!r}")
-    names = list(variables or _main(result))
+        if result[name].dtype.kind not in "fiub" or not result[name].size:
+            raise ValueError(f"cannot plot {name}: it holds no real numbers")
     if not names:
-        raise ValueError("nothing to plot: no variable has an axis; ask for a range of values")
-    columns = min(len(names), 2 if len(names) == 4 else 3)
-    rows = math.ceil(len(names) / columns)
+        raise ValueError("nothing to plot: the result holds no real numbers")
+    scalars = [name for name in names if not set(result[name].dims) - {"replica"}]
+    curves = [name for name in names if name not in scalars]
+    panels = len(curves) + bool(scalars)
+    columns = min(panels, 2 if panels == 4 else 3)
+    rows = math.ceil(panels / columns)
     with styled():
-        figure = Figure(figsize=(3.4 * columns + 0.8, 2.6 * rows + 0.2))
-        for place, name in enumerate(names, 1):
+        figure = Sheet(figsize=(3.4 * columns + 1.2, 2.6 * rows + 0.2))
+        for place, name in enumerate(curves, 1):
             _panel(figure.add_subplot(rows, columns, place), result, name)
-        legend = {
-            label: line
-            for axes in figure.axes
-            for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
-        }
-        if legend:
-            figure.legend(legend.values(), legend, loc="outside right upper")
+        if scalars:
+            _bars(figure.add_subplot(rows, columns, panels), result, scalars)
+        _legends(figure)
     return figure
 
 
 def _main(result: xarray.Dataset) -> list[str]:
-    names = [
-        str(name)
-        for name, array in result.items()
-        if array.dims and array.dtype.kind == "f" and not str(name).startswith("paper_")
-    ]
-    names = [name for name in names if not name.endswith(("_se", "_error", "_batches"))]
+    numbers = [str(name) for name, array in result.items() if array.dtype.kind == "f"]
+    numbers = [name for name in numbers if not name.endswith(("_se", "_error", "_batches"))]
+    numbers = [name for name in numbers if not name.startswith("paper_") and name != "residual"]
+    if not (names := [name for name in numbers if result[name].dims]):
+        return numbers
     if result.attrs.get("function") == "solve_spectra":
         return [name for name in names if name.endswith("_spectrum")]
     if "gain" in result:
@@ -60,63 +67,138 @@ def _main(result: xarray.Dataset) -> list[str]:
 
 def _text(words: object) -> str:
     """Users' names and labels stay text: a dollar sign does not start a formula."""
+    words = f"{words:.6g}" if isinstance(words, float) else words
     return str(words).replace("_", " ").replace("$", r"\$")
 
 
-def _label(array: xarray.DataArray) -> str:
-    units = array.attrs.get("units")
-    return _text(f"{array.name}\n({units})" if units else array.name)
+def _label(array: xarray.DataArray, gap: str, sides: str | None = None) -> str:
+    name = f"{sides} {array.name}" if sides else array.name
+    units = str(array.attrs.get("units", "")).replace("^2", "²")
+    return _text(f"{name}{gap}[{units}]" if units else name)
 
 
-def _wide(values: np.ndarray) -> bool:
+def _wide(values: np.ndarray, ratio: float = 30) -> bool:
     """Whether numbers are positive and span enough for a logarithmic axis."""
-    shown = values[np.isfinite(values)] if values.dtype.kind == "f" else np.zeros(0)
-    return bool(shown.size > 2 and shown.min() > 0 and shown.max() > 30 * shown.min())
+    shown = values[np.isfinite(values)] if values.dtype.kind in "fi" else np.zeros(0)
+    return bool(shown.size > 2 and shown.min() > 0 and shown.max() > ratio * shown.min())
 
 
-def _panel(axes: Axes, result: xarray.Dataset, name: str) -> None:
-    array = result[name]
-    if array.dtype.kind not in "fiub" or not set(array.dims) - {"replica"}:
-        raise ValueError(f"cannot plot {name}: it is not a number that varies along an axis")
-    parts = xarray.Dataset({"value": array, "error": result.get(f"{name}_se", 0 * array)})
+def _parts(result: xarray.Dataset, name: str) -> xarray.Dataset:
+    """A variable's `value`, its `error` and the `paper`'s value, averaged over replicas."""
+    array = result[name].astype(float)
+    parts = xarray.Dataset({"value": array, "error": result.get(f"{name}_se", 0 * array.notnull())})
     if f"paper_{name}" in result:
         parts["paper"] = result[f"paper_{name}"]
     if "replica" in parts.dims:
         error = (parts["error"] ** 2).sum("replica") ** 0.5 / parts["value"].count("replica")
         parts = parts.mean("replica").assign(error=error)
-    if name.endswith("_trace"):
-        parts = parts.isel(time=slice(_LONGEST_TRACE))
-    dims = parts["value"].dims
-    along = next((dim for dim in reversed(dims) if dim not in ("level", "count")), dims[-1])
-    others = [dim for dim in dims if dim != along]
+    return parts.isel(time=slice(_LONGEST_TRACE)) if name.endswith("_trace") else parts
+
+
+def _bars(axes: Axes, result: xarray.Dataset, names: list[str]) -> None:
+    parts = [_parts(result, name) for name in names]
+    values, errors = ([float(part[kind]) for part in parts] for kind in ("value", "error"))
+    values = [value if math.isfinite(value) else math.nan for value in values]
+    bars = axes.barh([_text(name) for name in names], values, xerr=np.nan_to_num(errors))
+    axes.bar_label(bars, fmt="%.5g", padding=3, fontsize=8)
+    axes.invert_yaxis()
+    axes.margins(x=0.3)
+
+
+def _abscissa(array: xarray.DataArray) -> Hashable:
+    """The last axis that varies: by preference a quantity, then a level or count, then text."""
+
+    def rank(dim: Hashable) -> tuple[bool, bool, bool]:
+        return array.sizes[dim] > 1, array[dim].dtype.kind in "fiu", dim not in ("level", "count")
+
+    return max(reversed(array.dims), key=rank)
+
+
+def _curves(parts: xarray.Dataset, dims: list[Hashable]) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Some of the curves over `dims`, each with its style. A short first axis sets the dashes."""
+    places = list(np.ndindex(*(parts.sizes[dim] for dim in dims)))
+    dashed = len(dims) > 1 and parts.sizes[dims[0]] <= len(_LINES) and "paper" not in parts
+    shades = sorted({place[dashed:] for place in places})
+    if len(shades) > _MOST_CURVES:
+        shades = [shades[round(at)] for at in np.linspace(0, len(shades) - 1, _MOST_CURVES)]
+    colours = dict(zip(shades, level_colours(len(shades)) if dims else ["black"], strict=True))
+    for place in places:
+        if place[dashed:] in colours:
+            curve = parts.isel(dict(zip(dims, place, strict=True)))
+            label = ", ".join(f"{_text(dim)} {_text(curve[dim].item())}" for dim in dims)
+            line = _LINES[place[0] if dashed else 0]
+            yield curve, {"color": colours[place[dashed:]], "linestyle": line, "label": label}
+
+
+def _panel(axes: Axes, result: xarray.Dataset, name: str) -> None:
+    parts = _parts(result, name)
+    along = _abscissa(parts["value"])
+    others = [dim for dim in parts["value"].dims if dim != along]
+    parts = parts.squeeze([dim for dim in others if parts.sizes[dim] == 1])
+    others = [dim for dim in others if dim in parts.dims]
+    numeric = parts[along].dtype.kind in "fiu"
+    if numeric and along in parts.coords:
+        parts = parts.sortby(along)
     x = parts["size" if along == "relative_size" else along]
 
-    places = list(np.ndindex(*(parts.sizes[dim] for dim in others)))
-    places = places[:: math.ceil(len(places) / _MOST_CURVES)]
-    colours = level_colours(len(places)) if others else ["black"]
-    for place, colour in zip(places, colours, strict=True):
-        curve = parts.isel(dict(zip(others, place, strict=True)))
-        label = ", ".join(_text(f"{dim} {curve[dim].item()}") for dim in others)
-        at = curve[x.name].values
-        at = at if at.dtype.kind in "fiu" else np.array([_text(word) for word in at])
-        marker = "o" if at.size <= 25 else None
-        axes.plot(at, curve["value"], marker=marker, color=colour, label=label or None)
-        if marker and curve["error"].any():
-            axes.errorbar(at, curve["value"], curve["error"], fmt="none", color=colour)
+    curves = list(_curves(parts, others))
+    for curve, style in curves:
+        at = curve[x.name].values if numeric else np.array([_text(word) for word in x.values])
+        value, error, colour = curve["value"].values, curve["error"].values, style["color"]
+        marked = at.size <= _MOST_MARKERS
+        axes.plot(at, value, marker="o" if marked else None, **style)
+        if marked and (error > 0).any():
+            axes.errorbar(at, value, error, fmt="none", color=colour)
+        elif (error > 0).any():
+            axes.fill_between(at, value - error, value + error, color=colour, alpha=0.3, lw=0)
         if "paper" in curve:
             axes.plot(at, curve["paper"], "--", color=colour, linewidth=0.8)
     if "paper" in parts:
         axes.plot([], [], "k--", linewidth=0.8, label="Eqs. 8 and 9")
+    if len(curves) < (total := math.prod(parts.sizes[dim] for dim in others)):
+        axes.set_title(f"{len(curves)} of {total} curves")
 
-    steps = np.diff(x.values) if x.dtype.kind == "f" and x.ndim == 1 else np.zeros(0)
+    if numeric:
+        _scale(axes, x, parts["value"], name)
+    sides = result[name].attrs.get("sides", result.attrs.get("sides"))
+    sides = sides if name.endswith("spectrum") else None
+    axes.set(xlabel=_label(x, " "), ylabel=_label(result[name], "\n", sides))
+
+
+def _scale(axes: Axes, x: xarray.DataArray, y: xarray.DataArray, name: str) -> None:
+    """Choose linear or logarithmic axes, and leave out a density's empty ends."""
+    steps = np.diff(x.values) if x.ndim == 1 else np.zeros(0)
     if _wide(x.values) and steps.size and steps.max() > 5 * steps.min():
         axes.set_xscale("log")
     elif x.dtype.kind in "iu":
-        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    if _wide(parts["value"].values) and (along == "level" or name.endswith("_spectrum")):
-        axes.set_yscale("log")
-    if name.endswith(("_density", "_probability")) and x.dtype.kind in "fiu":
-        visible = x.where(parts["value"] > 1e-3 * parts["value"].max())
-        if visible.min() < visible.max():
-            axes.set_xlim(float(visible.min()), min(1.05 * float(visible.max()), float(x.max())))
-    axes.set(xlabel=_label(x), ylabel=_label(array))
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    if name.endswith(_LOG_LOG) or x.name == "level":
+        if _wide(y.values[y.values != 0], 10) if name.endswith(_LOG_LOG) else _wide(y.values):
+            axes.set_yscale("log", nonpositive="mask")
+        if name == "avalanche_density":
+            axes.set_xscale("log")
+    elif name.endswith(("_density", "_probability")):
+        visible = x.where(y > 1e-3 * y.max())
+        low, high = float(visible.min()), float(visible.max())
+        if low < high:
+            margin = 0.04 * (high - low)
+            axes.set_xlim(0.9 * low if axes.get_xscale() == "log" else low - margin, high + margin)
+    low, high = axes.get_xlim()
+    if axes.get_xscale() == "log" and high < 100 * low:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _legends(figure: Figure) -> None:
+    """One legend beside the panels if their labels agree, and else one in each."""
+    entries = [axes.get_legend_handles_labels() for axes in figure.axes]
+    lines, labels = max(entries, key=lambda entry: len(entry[1]))
+    if all(own == labels[: len(own)] for _, own in entries):
+        if labels:
+            columns = math.ceil(len(labels) / (5 * figure.get_figheight()))
+            figure.legend(lines, labels, loc="outside right upper", ncols=columns)
+        return
+    for axes, (_, own) in zip(figure.axes, entries, strict=True):
+        if own:
+            axes.legend(fontsize=6)

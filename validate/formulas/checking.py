@@ -47,13 +47,13 @@ class _Pair(NamedTuple):
 
 def check_formula(
     quantity: str,
-    formula: str,
+    formula: str | sympy.Expr,
     *,
     seed: int = 0,
     approximate: bool = False,
     time_limit: float = 5.0,
 ) -> FormulaCheck:
-    """Say whether `formula`, as people type it, is right for the named `quantity`.
+    """Say whether `formula`, as typed or as a sympy expression, is right for the named `quantity`.
 
     `formula_quantities` lists the quantities and their symbols. With `approximate` it need only be
     within 10% of the truth somewhere. Simplification gives up after `time_limit` seconds, which
@@ -63,7 +63,7 @@ def check_formula(
     target, lab = quantity_named(quantity), Lab(seed)
     time_limit = real("time_limit", time_limit, above=0, at_most=3600)
     names = [symbol.name for symbol in target.symbols]
-    tree = parse(formula, names)
+    tree = parse(str(formula) if isinstance(formula, sympy.Expr) else formula, names)
     evaluate = Evaluator(tree, 2 * time_limit)
     fixed = {s.name: 1.0 for s in target.symbols if s.optional and s.name not in free_names(tree)}
     exact = target.exact()

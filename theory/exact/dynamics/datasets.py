@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from perfcasc.base.arguments import count, positive
+from perfcasc.base.arguments import callback, count, positive
+from perfcasc.base.laws import describe
 from perfcasc.base.provenance import attributes
 
-from ...spectra.lorentzians import STEP, finite_array
+from ...spectra.frequencies import DENSITY_UNIT, checked_frequencies, usual_frequencies
+from ...spectra.lorentzians import STEP
 from ..chain import chain_levels
-from ..drive import describe
 from ..level import Level
 from ..panels import Floats
 from .lattice import MOST_LEVELS, lay_out
@@ -24,18 +25,10 @@ if TYPE_CHECKING:
     import xarray
 
 _MOST_VALUES = 10_000_000
-_PER_DECADE = 40
-_DENSITY = "(unit of the drive)^2/Hz"
 
 
-def _checked_frequencies(frequencies: ArrayLike, levels: int, step: float) -> Floats:
-    if np.size(frequencies) * levels > _MOST_VALUES:
-        raise ValueError(
-            f"levels times frequencies must be at most {_MOST_VALUES}; ask for fewer frequencies"
-        )
-    hertz = np.atleast_1d(finite_array("frequencies", frequencies))
-    if hertz.ndim != 1 or not hertz.size:
-        raise ValueError("frequencies must be a flat list of at least one number")
+def _within_nyquist(frequencies: ArrayLike, levels: int, step: float) -> Floats:
+    hertz = checked_frequencies(frequencies, levels)
     if abs(hertz).max() * step > 0.5 + 1e-12:
         raise ValueError(
             f"frequencies must be within the Nyquist frequency, {0.5 / step:g} Hz, "
@@ -82,15 +75,14 @@ def solve_spectra(
     """
     levels = count("levels", levels, at_most=MOST_LEVELS)
     step, learning_rate = positive("step", step), check_learning_rate(learning_rate)
-    hertz = None if frequencies is None else _checked_frequencies(frequencies, levels, step)
+    hertz = None if frequencies is None else _within_nyquist(frequencies, levels, step)
     if thresholds is not None:
         learning_rate = 0.0
     solved = chain_levels(levels, drive, thresholds=thresholds)
     lattices = lay_out(solved)
-    timed = timings(lattices, progress)
+    timed = timings(lattices, callback(progress))
     if hertz is None:
-        decades = math.ceil(2 - math.log10(timed[-1].rate) - math.log10(learning_rate or 1))
-        hertz = 0.5 / step * np.logspace(-decades, 0, decades * _PER_DECADE + 1)
+        hertz = usual_frequencies(timed[-1].rate * (learning_rate or 1), step)
     cycles = np.minimum(abs(hertz) * step, 0.5)
 
     spectra = {
@@ -114,7 +106,7 @@ def solve_spectra(
     )
     result.coords["frequency"] = ("frequency", hertz, {"units": "Hz"})
     for name, values in spectra.items():
-        labels = {"long_name": f"two-sided {name} spectrum", "units": _DENSITY}
+        labels = {"long_name": f"two-sided {name} spectrum", "units": DENSITY_UNIT}
         result[f"{name}_spectrum"] = (("level", "frequency"), step * values, labels)
     for name, values in variances.items():
         result[f"{name}_variance"] = ("level", values, {"long_name": f"variance of the {name}"})
@@ -148,7 +140,7 @@ def solve_timing(
     check_span(1 / means[-1], longest)
     if levels * longest > _MOST_VALUES:
         raise ValueError(f"levels times longest must be at most {_MOST_VALUES}; lower either")
-    timed = timings(lattices, progress)
+    timed = timings(lattices, callback(progress))
 
     result = _labelled(
         "solve_timing",
