@@ -13,6 +13,7 @@ from perfcasc.theory.fta.solver import solve_fta
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Printed, Simulation
 from ..experiments import exact as runs
+from ..experiments.chain import white_chain
 from ..experiments.loop import POOL_BIAS, POOL_BIAS_REASON, unbiased_loop
 from ..experiments.measures import LEVEL, frozen_theory, measure
 from ..lab import Lab
@@ -52,8 +53,9 @@ def chain(lab: Lab) -> Iterator[Evidence]:
     ]:
         plot: dict[str, Any] = {"x": LEVEL, "log": name != "gain", "beside": _heuristic(name)}
         yield Simulation(label, exact[name], measure(run, measured), **plot)
-    rise = measure(run, "gain", lambda gain: gain[3] - gain[[2, 4]])
-    yield Bound("Gain of level 4, less that of", rise, lower=0, x=Axis("level", ["3", "5"]))
+    rise = measure(white_chain(lab), "gain", lambda gain: gain[3] - gain[[2, 4]])
+    label = "At the paper's learning rate: gain of level 4, less that of a neighbour"
+    yield Bound(label, rise, lower=0, x=Axis("level", ["3", "5"]))
 
 
 @claim(

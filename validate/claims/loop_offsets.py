@@ -138,8 +138,8 @@ def pulse_spread(lab: Lab) -> Iterator[Evidence]:
     "The fixed threshold approximation fits the sign-biased loop near H = 1/2",
     paper=["Sec. V B", "Fig. 13", "Fig. 22"],
     statement=r"\text{Eqs. 42-46 near } H = \tfrac12",
-    explanation="As the paper says, the mean pulse, the gain and the scaling fit best. The stored "
-    "activity is more than 10% off at 0.4 and at 0.6 already.",
+    explanation="As the paper says, the mean pulse, the gain and the scaling fit well there. "
+    "The stored activity is more than 10% off at 0.4 and at 0.6 already.",
     approximation=True,
     expected="approximate",
 )

@@ -200,7 +200,7 @@ def extrema(lab: Lab) -> Iterator[Evidence]:
     dips = {
         "gain": (0.6, 0.8, 1.0),
         "threshold": (0.65, 0.8, 1.0),
-        "activity_rms": (0.2, 0.3, 0.5),
+        "activity_rms": (0.1, 0.3, 0.5),
         "pulse_mean": (0.1, 0.2, 0.4),
     }
     rises, labels = [], []

@@ -76,7 +76,7 @@ def conditional_means(lab: Lab) -> Iterator[Evidence]:
     explanation=r"The size is that of the pulse before it is divided by \(k\). With a fixed "
     "threshold the peak is a cusp, at the largest input that a unit at rest still stores. It is "
     r"computed from the exact density. At \(w = 0.01\), shown beside, the threshold's noise "
-    "rounds it off, and it is about 9% lower and earlier than printed.",
+    "rounds it off, and it is about 8% lower and earlier than printed.",
     approximation=True,
     expected="approximate",
 )

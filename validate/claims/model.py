@@ -17,7 +17,6 @@ from ..experiments.measures import (
     LEVELS,
     UPPER_LEVEL,
     adapting_theory,
-    first_order_bias,
     frozen_theory,
     growth,
     measure,
@@ -49,10 +48,10 @@ _LOW = Axis("level", [1, 2, 3])
 
 
 def _intended(lab: Lab, label: str, name: str) -> Evidence:
-    """The corrected rules against the theory of the model that the paper's tables describe."""
-    predicted, measured = adapting_theory()[name][:3], measure(white_chain(lab), name)[:3]
-    bias = first_order_bias(predicted)
-    return Simulation(label, predicted, measured, x=_LOW, corrected=True, **bias)
+    """The corrected rules against the exact theory. Frozen thresholds leave no bias to bound."""
+    measured = measure(frozen_chain(lab), name)
+    label += ", at frozen thresholds"
+    return Simulation(label, frozen_theory()[name], measured, x=LEVEL, log=True, corrected=True)
 
 
 @claim(

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Evidence
+from ..experiments.chain import chain_histograms
 from ..experiments.loop import biased_loop, difference
 from ..experiments.measures import LEVEL, UPPER_LEVEL, measure
-from ..experiments.sizes import avalanche_chain
 from ..lab import Lab
 from ..statement import Correction, claim
 
-_BIASES = Axis("H", [0.2, 0.3, 0.4, 0.5, 0.6, 0.65])
+_BIASES = Axis("H", [0.2, 0.3, 0.5, 0.6, 0.65])
 # In units of the loop's mean input. The smallest input is about 0.7 at all these biases.
 _NEAR_ZERO, _DIP, _PEAK = (0.0, 0.1), (0.4, 0.6), (0.7, 0.8)
 _WINDOWS = "Densities are averaged from 0 to 0.1, 0.4 to 0.6 and 0.7 to 0.8 mean inputs. "
@@ -39,7 +39,7 @@ def _dip_over(lab: Lab, signal: str, mode: tuple[float, float]) -> Estimate:
     "to recordings of membrane potential is not tested.",
 )
 def bimodality(lab: Lab) -> Iterator[Evidence]:
-    run = avalanche_chain(lab)
+    run = chain_histograms(lab)
     relative = run.activity_size.values / run.threshold.values[:, None]
 
     def over_dip(low: float, high: float) -> Estimate:

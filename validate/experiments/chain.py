@@ -24,15 +24,9 @@ def white_chain(lab: Lab) -> xarray.Dataset:
 
 @experiment
 def chain_histograms(lab: Lab) -> xarray.Dataset:
-    """Densities at each level and of sums over levels, and the intervals between pulses."""
-    sizes = np.geomspace(0.01, 100, 401)
+    """The density of each level's stored size, and the intervals between its pulses."""
     observe = [
-        Histogram("activity", np.linspace(0, 15, 751)),
-        Histogram("threshold", np.geomspace(0.5, 15, 681)),
-        Histogram("pulse", sizes),
-        Histogram("pulse_sum", sizes),
-        Histogram("pulse_energy_sum", sizes**2),
-        Histogram("activity_energy_sum", sizes**2),
+        Histogram("activity", np.linspace(0, 12, 241)),
         Intervals("inputs", 32),
         Intervals("steps", 2048),
     ]

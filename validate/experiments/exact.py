@@ -82,8 +82,15 @@ def loop_from(lab: Lab, same_sign: float, start: str) -> xr.Dataset:
     )
     # The sizes are doubled, as a pool holds pulses in units of the mean input.
     pool = 10_000
-    settings = {"pool": pool, "burn_in": 50 * pool, "replicas": 12}
+    # The narrow state's range of the scaling is small, so it needs the sharpest estimate.
+    replicas = 32 if start == "narrow" else 12
+    settings = {"pool": pool, "burn_in": 50 * pool, "replicas": replicas}
     threshold = same_sign + 0.5
     return small_loop(
-        lab, 1.2e6, same_sign=same_sign, start=sizes, initial_threshold=threshold, **settings
+        lab,
+        1e5 * replicas,
+        same_sign=same_sign,
+        start=sizes,
+        initial_threshold=threshold,
+        **settings,
     )

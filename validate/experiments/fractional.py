@@ -80,7 +80,7 @@ def biased_chain(lab: Lab) -> xarray.Dataset:
 def extreme_unit(lab: Lab, threshold: float) -> xarray.Dataset:
     """One unit under white Gaussian noise, with its threshold held at `threshold`."""
     return run_chain(
-        lab.size(1e6), 1, 0, initial_threshold=threshold, seed=lab.seed, keep_batches=True
+        lab.size(4e6), 1, 0, initial_threshold=threshold, seed=lab.seed, keep_batches=True
     )
 
 

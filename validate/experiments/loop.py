@@ -64,7 +64,8 @@ def biased_loop(lab: Lab, same_sign: float) -> xr.Dataset:
     """A shorter run with a sign bias. It settles except from 0.68 to 0.78, and below 0.1."""
     if same_sign == 0.5:
         return unbiased_loop(lab)
-    return small_loop(lab, 3e6, same_sign=same_sign, bins=40)
+    replicas = 48 if same_sign < 0.25 else 24  # the pool wanders more at a low bias
+    return small_loop(lab, 1.25e5 * replicas, same_sign=same_sign, bins=40, replicas=replicas)
 
 
 @experiment

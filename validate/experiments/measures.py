@@ -47,7 +47,10 @@ def adapting_theory() -> dict[str, Floats]:
 
 
 def first_order_bias(predicted: Any) -> dict[str, Any]:
-    """The options of `Simulation` for a prediction from `adapting_theory`."""
+    """The options of `Simulation` for a prediction of level 1 from `adapting_theory`.
+
+    The bound does not hold at deeper levels: at level 3 the remainder is three times as large.
+    """
     reason = "the prediction is of first order in the learning rate; twice its square is allowed"
     return {"bias": 2 * LEARNING_RATE**2 * np.asarray(predicted), "bias_reason": reason}
 

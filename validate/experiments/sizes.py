@@ -29,7 +29,7 @@ def paper_length_chain(lab: Lab) -> xr.Dataset:
 
 @experiment
 def avalanche_chain(lab: Lab) -> xr.Dataset:
-    """The densities of Figs. 7 and 16 on logarithmic bins, and that of the stored size."""
+    """The densities of Figs. 7 and 16 on logarithmic bins."""
     sizes, energies = np.geomspace(0.3, 150, 201), np.geomspace(0.01, 1000, 201)
     observers = [
         *(Histogram(signal, sizes) for signal in ("pulse", "pulse_sum")),
@@ -38,7 +38,6 @@ def avalanche_chain(lab: Lab) -> xr.Dataset:
             for signal in ("pulse", "activity")
             for total in ("", "_sum")
         ),
-        Histogram("activity", np.linspace(0, 12, 241)),
     ]
     return run_chain(
         lab.size(4e6), observe=observers, seed=lab.seed, batches=_BATCHES, keep_batches=True

@@ -45,7 +45,7 @@ def _student(lab: Lab, freedom: float, steps: int, levels: int, **options: Any) 
 @experiment
 def heavy_tailed(lab: Lab, freedom: float, levels: int) -> xr.Dataset:
     """A drive with Student's t law, whose density falls off with the power `freedom` + 1."""
-    return _student(lab, freedom, lab.size(2e6), levels, batches=32, keep_batches=True)
+    return _student(lab, freedom, lab.size(4e6), levels, keep_batches=True)
 
 
 @experiment
@@ -64,7 +64,7 @@ def threshold_drift(lab: Lab, freedom: float) -> Estimate:
 @experiment
 def correlated(lab: Lab, hurst: float) -> xr.Dataset:
     """Five levels under fractional noise, in independent replicas since its memory is long."""
-    replicas, length, burn_in = lab.size(24), 2**17, 2**15
+    replicas, length, burn_in = lab.size(48), 2**17, 2**15
     return run_chain(
         replicas * (length - burn_in),
         5,
