@@ -72,7 +72,7 @@ def entropy_production(lab: Lab) -> Iterator[Evidence]:
     yield Symbolic("Change of the rate times the time", (time * entropy.diff(time)).diff(time))
     (level,) = chain_levels(1)
     width = level.threshold / 4
-    edges = width * np.arange(29)
+    edges = np.linspace(0, 28 * width, 29)
     signals, quarters = ("post_pulse", "activity"), 4
     observe = tuple(Histogram(signal, edges) for signal in signals)
     frozen = {"learning_rate": 0, "initial_threshold": level.threshold}

@@ -87,9 +87,9 @@ def biased_modes(lab: Lab) -> Iterator[Evidence]:
 )
 def unimodal(lab: Lab) -> Iterator[Evidence]:
     near, far = (_dip_over(lab, "post_pulse", mode) for mode in (_NEAR_ZERO, _PEAK))
-    lower_mode = np.argmax([near.value, far.value], axis=0), np.arange(len(_BIASES.values))
-    ratio, label = Estimate.stack([near, far])[lower_mode], "Density in the dip over the lower mode"
-    yield Bound(label, ratio, lower=1, x=_BIASES)
+    both = Estimate.stack([near, far])
+    ratio = both[np.argmax(both.value, axis=0), np.arange(len(_BIASES.values))]
+    yield Bound("Density in the dip over that at the lower mode", ratio, lower=1, x=_BIASES)
     runs = [biased_loop(lab, bias) for bias in _BIASES.values]
     inner = runs[0]["size"].values < 2
     least = [measure(run, "post_pulse_density", lambda f: f[inner].min()) for run in runs]
