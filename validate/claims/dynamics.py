@@ -22,8 +22,15 @@ from ..experiments.bands import (
     hertz_axis,
     threshold_bands,
 )
-from ..experiments.chain import measured, white_chain
-from ..experiments.measures import LEARNING_RATE, LEVEL, LEVELS, adapting_theory, frozen_theory
+from ..experiments.chain import white_chain
+from ..experiments.measures import (
+    LEARNING_RATE,
+    LEVEL,
+    LEVELS,
+    adapting_theory,
+    frozen_theory,
+    measure,
+)
 from ..lab import Lab
 from ..statement import claim
 
@@ -118,7 +125,7 @@ def intervals(lab: Lab) -> Iterator[Evidence]:
     yield Simulation(
         "Chance of each interval at level 2",
         chances := timing.interval_probability.sel(level=2, lag=lengths).values,
-        measured(run, "interval_steps_probability")[1, lengths - 1],
+        measure(run, "interval_steps_probability")[1, lengths - 1],
         x=Axis("interval (steps)", lengths),
         log=True,
         beside={
@@ -174,7 +181,7 @@ def threshold_spectrum(lab: Lab) -> Iterator[Evidence]:
     yield Simulation(
         "Variance of the threshold",
         exact_spectra().threshold_variance.values,
-        measured(white_chain(lab), "threshold_variance"),
+        measure(white_chain(lab), "threshold_variance"),
         x=LEVEL,
         log=True,
         beside={"Eq. C2": papers},
@@ -228,7 +235,7 @@ def learning_rate_slope(lab: Lab) -> Iterator[Evidence]:
 def learning_rate(lab: Lab) -> Iterator[Evidence]:
     for name, label in _SHIFTED.items():
         predicted = adapting_theory()[name]
-        estimate = measured(white_chain(lab), name)
+        estimate = measure(white_chain(lab), name)
         beside = {"Frozen thresholds": frozen_theory()[name]}
         yield Simulation(label, predicted, estimate, x=LEVEL, beside=beside)
         lower, upper = 0.99 * predicted, 1.01 * predicted

@@ -17,7 +17,7 @@ from perfcasc.theory.hitting.distribution import hitting_time
 from ..estimate import Estimate
 from ..evidence import Bound, Derived, Evidence, Printed, Simulation
 from ..experiments.brownian import exit_samples, relaxing_statistics
-from ..experiments.chain import chain_histograms, measured
+from ..experiments.chain import chain_histograms
 from ..experiments.exact import frozen_chain
 from ..experiments.hitting import (
     FIRST_THRESHOLD,
@@ -26,6 +26,7 @@ from ..experiments.hitting import (
     row_means,
     strongly_relaxing,
 )
+from ..experiments.measures import measure
 from ..lab import Lab
 from ..statement import Correction, claim
 
@@ -40,7 +41,7 @@ def _first_unit() -> Level:
 
 def _first_interval(lab: Lab) -> Estimate:
     """The mean number of steps between the first unit's firings, at the paper's settings."""
-    return measured(chain_histograms(lab), "interval_steps_mean")[0]
+    return measure(chain_histograms(lab), "interval_steps_mean")[0]
 
 
 def _lattice_mean() -> float:
@@ -79,7 +80,7 @@ def _relaxing_mean(relaxation: float) -> float:
 def first_unit(lab: Lab) -> Iterator[Evidence]:
     yield Simulation("Mean steps between firings", _EXIT_TIME, _first_interval(lab))
     unit, frozen = _first_unit(), frozen_chain(lab)
-    interval = measured(frozen, "interval_inputs_mean")[0]
+    interval = measure(frozen, "interval_inputs_mean")[0]
     yield Simulation("With the threshold frozen", 1 / unit.gain, interval, corrected=True)
     run_length = Estimate.from_batches(
         frozen.interval_inputs_probability_batches.sel(level=1, interval_inputs=1),

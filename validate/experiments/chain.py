@@ -11,9 +11,6 @@ from perfcasc.sim.chain.runs import run_chain
 from perfcasc.sim.chain.spectra import Spectrum
 
 from ..lab import Lab, experiment
-from .measures import measure
-
-measured = measure
 
 
 @experiment
