@@ -1,5 +1,6 @@
 """perfcasc show"""
 
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -42,10 +43,14 @@ def show(
     destination.keep_apart_from(file)
     result = load(file)
     if format is Format.table:
-        note(", ".join(f"{name}={value!s:.60}" for name, value in result.attrs.items()))
+        note(", ".join(_brief(f"{name}={value}") for name, value in result.attrs.items()))
     destination.deliver(result)
     if result.attrs.get("function") == "sweep" and (failed := int(result["failed"].sum())):
         note(f"Failed runs: {failed}. `--variable error` gives the causes.")
+
+
+def _brief(text: str) -> str:
+    return textwrap.shorten(text, 80, placeholder=" ...")
 
 
 def _rebuild(file: Path, folder: Path, format: Format) -> None:

@@ -12,7 +12,7 @@ from perfcasc.base.provenance import attributes
 _MOST_COUNTS = 10_000
 _MOST_PROBABILITIES = 10**6
 # In means: close together where the density rises and turns.
-_USUAL_TIMES = np.r_[2:20, 20:80:4, 80:161:10] / 40
+_USUAL_TIMES = np.r_[2:20, 20:161:4] / 40
 
 
 def _dataset(

@@ -15,7 +15,8 @@ from .style import level_colours, styled
 
 _STATISTICS = ("gain", "scaling", "rate", "threshold", "pulse_mean", "activity_mean")
 _CURVES = ("_density", "_spectrum", "_probability", "_coherence", "_trace")
-_LOG_LOG = ("_spectrum", "avalanche_density")
+# The two densities are maps, not curves: Figs. 10 and 20 draw them.
+_LEFT_OUT = ("residual", "joint_density", "transition_density")
 _LINES = ("-", ":", "-.", "--")
 _MOST_PANELS, _MOST_CURVES, _MOST_MARKERS, _LONGEST_TRACE = 18, 12, 25, 500
 
@@ -55,7 +56,7 @@ def plot_result(result: xarray.Dataset, variables: str | Sequence[str] | None = 
 def _main(result: xarray.Dataset) -> list[str]:
     numbers = [str(name) for name, array in result.items() if array.dtype.kind == "f"]
     numbers = [name for name in numbers if not name.endswith(("_se", "_error", "_batches"))]
-    numbers = [name for name in numbers if not name.startswith("paper_") and name != "residual"]
+    numbers = [name for name in numbers if not name.startswith("paper_") and name not in _LEFT_OUT]
     if not (names := [name for name in numbers if result[name].dims]):
         return numbers
     if result.attrs.get("function") == "solve_spectra":
@@ -109,7 +110,8 @@ def _abscissa(array: xarray.DataArray) -> Hashable:
     """The last axis that varies: by preference a quantity, then a level or count, then text."""
 
     def rank(dim: Hashable) -> tuple[bool, bool, bool]:
-        return array.sizes[dim] > 1, array[dim].dtype.kind in "fiu", dim not in ("level", "count")
+        labels_curves = dim == "level" or (dim == "count" and array.sizes[dim] <= _MOST_CURVES)
+        return array.sizes[dim] > 1, array[dim].dtype.kind in "fiu", not labels_curves
 
     return max(reversed(array.dims), key=rank)
 
@@ -159,24 +161,25 @@ def _panel(axes: Axes, result: xarray.Dataset, name: str) -> None:
         axes.set_title(f"{len(curves)} of {total} curves")
 
     if numeric:
-        _scale(axes, x, parts["value"], name)
+        mixture = result.attrs.get("function") == "avalanche_mixture" or name == "avalanche_density"
+        _scale(axes, x, parts["value"], name, power_law=mixture and bool(parts["value"].any()))
     sides = result[name].attrs.get("sides", result.attrs.get("sides"))
     sides = sides if name.endswith("spectrum") else None
     axes.set(xlabel=_label(x, " "), ylabel=_label(result[name], "\n", sides))
 
 
-def _scale(axes: Axes, x: xarray.DataArray, y: xarray.DataArray, name: str) -> None:
+def _scale(
+    axes: Axes, x: xarray.DataArray, y: xarray.DataArray, name: str, *, power_law: bool
+) -> None:
     """Choose linear or logarithmic axes, and leave out a density's empty ends."""
     steps = np.diff(x.values) if x.ndim == 1 else np.zeros(0)
-    if _wide(x.values) and steps.size and steps.max() > 5 * steps.min():
+    if power_law or (_wide(x.values) and steps.size and steps.max() > 5 * steps.min()):
         axes.set_xscale("log")
     elif x.dtype.kind in "iu":
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
-    if name.endswith(_LOG_LOG) or x.name == "level":
-        if _wide(y.values[y.values != 0], 10) if name.endswith(_LOG_LOG) else _wide(y.values):
-            axes.set_yscale("log", nonpositive="mask")
-        if name == "avalanche_density":
-            axes.set_xscale("log")
+    spectrum = name.endswith("spectrum") and _wide(y.values, 10)
+    if power_law or spectrum or (x.name == "level" and _wide(y.values)):
+        axes.set_yscale("log", nonpositive="mask")
     elif name.endswith(("_density", "_probability")):
         visible = x.where(y > 1e-3 * y.max())
         low, high = float(visible.min()), float(visible.max())
