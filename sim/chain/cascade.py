@@ -101,10 +101,11 @@ class _Level:
     def take(self, passage: _Passage) -> _Passage:
         """Respond to a block, and add to its events and sums."""
         block, sums, inputs, changes = passage
-        post_pulses, activities, thresholds, pulses, pulse_changes, causes = next(self.rooms)
+        room = next(self.rooms)
+        post_pulses, activities, thresholds, pulses, pulse_changes, causes = room
         activities[0], thresholds[0] = self.activity, self.threshold
         times, received = pulse_changes[1:], len(inputs)
-        arrays = inputs, changes[1:], post_pulses, activities, thresholds, pulses, times, causes
+        arrays = inputs, changes, room, self.origin, sums[len(block.levels)]
         if inputs.ndim == 1:
             passed = pulses
             sent = kernels.respond(self.coefficients, self.standard, *arrays)
@@ -113,9 +114,7 @@ class _Level:
             sent = kernels.respond_in_space(self.coefficients, *arrays, self.vector, passed)
         self.activity, self.threshold = activities[received], thresholds[received]
 
-        post_pulses[received] = 0
         kept = activities[: received + 1], thresholds[: received + 1], pulses[:sent]
-        kernels.add_moments(changes, post_pulses, *kept, self.origin, sums[len(block.levels)])
         events = Events(changes, post_pulses[:received], *kept, times[:sent], causes[:sent])
         block.levels.append(events)
         if self.every_step:

@@ -15,6 +15,9 @@ from perfcasc.base.compiled import kernel
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
+# Where a level writes a block's events: post-pulse activities, activities, thresholds, pulses,
+# the pulses' steps (from place 1 on), and the index of each pulse's input.
+Room = tuple[Floats, Floats, Floats, Floats, Indices, Indices]
 
 # The sums that `add_moments` keeps. The first six run over inputs and the rest over steps.
 SUMS = (
@@ -49,20 +52,20 @@ def respond(
     unit: Floats,
     standard: bool,
     inputs: Floats,
-    times: Indices,
-    post_pulses: Floats,
-    activities: Floats,
-    thresholds: Floats,
-    pulses: Floats,
-    pulse_times: Indices,
-    causes: Indices,
+    changes: Indices,
+    room: Room,
+    origin: float,
+    sums: Floats,
 ) -> int:
-    """Apply Eqs. 1-4 to each input and return the number of pulses.
+    """Apply Eqs. 1-4 to each input, `add_moments`, and return the number of pulses.
 
-    `unit` holds the unit's `Coefficients`. `activities` and `thresholds` start with the present
-    state and get the state after each input. `causes` gets the index of each pulse's input.
-    A `standard` unit needs half the work, and the compiler makes a loop of its own for it.
+    `unit` holds the unit's `Coefficients`. The activities and thresholds in `room` start with the
+    present state and get the state after each input. A `standard` unit needs half the work, and
+    the compiler makes a loop of its own for it. One call does all, since each return to Python may
+    have to wait for another thread.
     """
+    post_pulses, activities, thresholds, pulses, pulse_changes, causes = room
+    times, pulse_times = changes[1:], pulse_changes[1:]
     fired_keeps, rested_keeps, fired_pull, fired_shift, rested_pull, rested_shift, lowest = unit
     fired_holds, rested_holds = 1 - fired_pull, 1 - rested_pull
     activity, threshold = activities[0], thresholds[0]
@@ -88,6 +91,7 @@ def respond(
         pulse_times[sent] = times[index]
         causes[sent] = index
         sent += np.uint64(passed)
+    add_moments(changes, room, int(sent), origin, sums)
     return int(sent)
 
 
@@ -95,21 +99,19 @@ def respond(
 def respond_in_space(
     unit: Floats,
     inputs: Floats,
-    times: Indices,
-    post_pulses: Floats,
-    activities: Floats,
-    thresholds: Floats,
-    pulses: Floats,
-    pulse_times: Indices,
-    causes: Indices,
+    changes: Indices,
+    room: Room,
+    origin: float,
+    sums: Floats,
     activity: Floats,
     vectors: Floats,
 ) -> int:
     """`respond` for inputs that are vectors, with a ball for the threshold.
 
-    The arrays of `respond` get lengths. `activity` is the stored vector, and `vectors` gets the
-    pulses; it may be `inputs` itself.
+    `room` gets lengths. `activity` is the stored vector, and `vectors` gets the pulses.
     """
+    post_pulses, activities, thresholds, pulses, pulse_changes, causes = room
+    times, pulse_times = changes[1:], pulse_changes[1:]
     fired_keeps, rested_keeps, fired_pull, fired_shift, rested_pull, rested_shift, _ = unit
     sent = 0
     for index in range(len(inputs)):
@@ -132,24 +134,20 @@ def respond_in_space(
         pulse_times[sent] = times[index]
         causes[sent] = index
         sent += fired
+    add_moments(changes, room, sent, origin, sums)
     return sent
 
 
 @kernel(fastmath={"reassoc", "nsz", "contract"})
-def add_moments(
-    changes: Indices,
-    post_pulses: Floats,
-    activities: Floats,
-    thresholds: Floats,
-    pulses: Floats,
-    origin: float,
-    sums: Floats,
-) -> None:
+def add_moments(changes: Indices, room: Room, sent: int, origin: float, sums: Floats) -> None:
     """Add one level's block to `sums`, in the order of SUMS, with thresholds taken from `origin`.
 
     State `i` lasts from step `changes[i]` to `changes[i + 1]`. There is one more state than there
-    are inputs, so `post_pulses` ends with a zero, which lets one loop sum both.
+    are inputs, so a zero after the last post-pulse activity lets one loop sum both.
     """
+    post_pulses, activities, thresholds, pulses, _, _ = room
+    activities, pulses = activities[: len(changes) - 1], pulses[:sent]
+    post_pulses[len(activities) - 1] = 0
     pulse = pulse_square = 0.0
     for index in range(len(pulses)):
         pulse += abs(pulses[index])
