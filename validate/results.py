@@ -10,6 +10,7 @@ from typing import Any, Self
 from jinja2 import TemplateError
 
 from perfcasc.base.atomic import write_text
+from perfcasc.base.files import checked_path
 
 from .statement import VERDICTS
 
@@ -58,18 +59,20 @@ class Results:
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write results.json and report.html into `folder`; return the path of the report."""
-        write_text(Path(folder, "results.json"), json.dumps(self.data, allow_nan=False) + "\n")
-        report = Path(folder, "report.html")
+        folder = checked_path(folder)
+        write_text(folder / "results.json", json.dumps(self.data, allow_nan=False) + "\n")
+        report = folder / "report.html"
         write_text(report, self.html())
         return report
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Self:
         """Open a results.json."""
+        path = checked_path(path)
         try:
-            if Path(path).stat().st_size > _LARGEST_FILE:
+            if path.stat().st_size > _LARGEST_FILE:
                 raise ValueError("at over 200 MB it is too large to be one")
-            data = json.loads(Path(path).read_bytes())
+            data = json.loads(path.read_bytes())
         except OSError as error:
             raise ValueError(f"cannot read {path}: {error.strerror}") from None
         except (ValueError, RecursionError) as error:
