@@ -15,7 +15,8 @@ from perfcasc.sim.workers import resolve_workers
 
 STEPS, LEVELS, LEARNING_RATE, BURN_IN = 10**8, 7, 0.01, 300_000
 
-# Runs in a process of its own, and prints its CPU seconds and its peak memory in bytes.
+# Runs in a process of its own, and prints a long run's CPU time over that of a tenth of it, and
+# the peak memory in bytes. Ten short runs stand around the long one, as a machine's speed drifts.
 OBSERVED_RUN = """
 import resource, sys, time
 import numpy as np
@@ -28,10 +29,13 @@ observe = [
     Spectrum("threshold", levels=[7], decimation=64, bands=10),
 ]
 run_chain(3e6, observe=observe, seed=0)
-started = time.process_time()
-run_chain(int(sys.argv[1]), observe=observe, seed=1, workers=1)
+seconds = []
+for tenths in [1] * 5 + [10] + [1] * 5:
+    started = time.process_time()
+    run_chain(tenths * int(sys.argv[1]), observe=observe, seed=1, workers=1)
+    seconds.append(time.process_time() - started)
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(time.process_time() - started, peak if sys.platform == "darwin" else 1024 * peak)
+print(seconds.pop(5) / np.mean(seconds), peak if sys.platform == "darwin" else 1024 * peak)
 """
 
 
@@ -94,17 +98,11 @@ def speed_rows() -> Iterator[Row]:
         )
 
 
-def observed_run(steps: int) -> tuple[float, float]:
-    """The CPU seconds and peak bytes of a run with a histogram and a spectrum."""
-    printed = subprocess.check_output([sys.executable, "-c", OBSERVED_RUN, str(steps)])
-    seconds, peak = map(float, printed.split())
-    return seconds, peak
-
-
 def rows() -> Iterator[Row]:
     """Speed, memory and scaling."""
     yield from speed_rows()
-    (short, _), (long, peak) = observed_run(STEPS), observed_run(10 * STEPS)
+    printed = subprocess.check_output([sys.executable, "-c", OBSERVED_RUN, str(STEPS)])
+    growth, peak = map(float, printed.split())
     work = "chain with observers, 1e9 steps"
     yield Row(work, "peak memory in MB", peak / 1e6, 500, ceiling=True)
-    yield Row(work, "the time of 1e8 steps", long / short, 11, ceiling=True)
+    yield Row(work, "the time of 1e8 steps", growth, 11, ceiling=True)
