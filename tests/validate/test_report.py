@@ -80,3 +80,12 @@ def test_a_damaged_or_newer_file_gets_a_clear_message(tmp_path, spoil, message):
     path.write_text(spoil(STORED.read_text()))
     with pytest.raises(ValueError, match=message):
         validate.Results.read(path)
+
+
+def test_the_summary_says_how_rough_an_approximation_gets():
+    def gather(lab):
+        yield validate.Numeric("close", 1.01, 1, 5)
+        yield validate.Numeric("close at first", [1.0, 1.6], [1, 1], 5)
+
+    rough = validate.Claim("rough", "Rough", gather, approximation=True, expected="approximate")
+    assert "The worst error found is 60%." in validate.run([rough]).html()

@@ -59,6 +59,16 @@ def headlines(claims: list[Entry]) -> dict[str, list[Entry]]:
     }
 
 
+def worst_error(entry: Entry) -> float:
+    """The largest finite relative error of a statement that is judged as an approximation."""
+    errors = (
+        found["worst_error"]
+        for found in entry["evidence"]
+        if found["about"] == "statement" and "tolerance" in found
+    )
+    return max(filter(None, errors), default=0.0)
+
+
 def reading_order(place: str) -> tuple[Any, ...]:
     """A key that sorts places such as `Eq. 9`, `Eq. 10` and `Eq. B1` as the paper does."""
     kind, _, label = place.partition(" ")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import jinja2
 from markupsafe import Markup
 
+from ..assessment import percent
 from ..results import surprising
 from . import contents, plots, tables, typesetting
 
@@ -32,7 +33,8 @@ def _templates() -> jinja2.Environment:
         "prose": typesetting.prose,
         "plot": plots.layout,
         "table": tables.tabulate,
-        "percent": lambda fraction: f"{100 * fraction:g}%",
+        "percent": percent,
+        "worst_error": contents.worst_error,
     }
     templates.tests["surprising"] = surprising
     return templates

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from perfcasc.base.arrays import Floats
 
 LEFT, RIGHT = 54, 410
 VALUES, RESIDUALS = (168, 8), (250, 186)
