@@ -6,9 +6,8 @@ and their scatter gives its error. Batches lie along the first axis.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from perfcasc.base.arrays import Floats
 
 
 def ratio(sums: Floats, counts: Floats) -> Floats:

@@ -7,15 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from perfcasc.base.arguments import count
+from perfcasc.base.arrays import Floats
 from perfcasc.base.laws import describe, read_drive
 
 from .normals import standard_normal
 from .seeding import stream
-
-Floats = NDArray[np.float64]
 
 # The most numbers in one block of inputs.
 BLOCK = 2**17

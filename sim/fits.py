@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize
 
 from perfcasc.base.arguments import real
-
-Floats = NDArray[np.float64]
+from perfcasc.base.arrays import Floats
 
 # log(scale) + shape for the uniform law that ends at the largest size: the best of shape -1.
 _UNIFORM_COST = -1.0

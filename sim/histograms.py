@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.base.compiled import kernel
-
-Floats = NDArray[np.float64]
 
 MOST_BINS = 100_000
 _GUESSES = 4096

@@ -11,9 +11,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.base.compiled import kernel
 
-Floats = NDArray[np.float64]
 State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 _LAYERS = 256

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-Floats = NDArray[np.float64]
+from perfcasc.base.arrays import Floats
 
 # The constant part of each raised-cosine window.
 WINDOWS = {"hann": 0.5, "hamming": 0.54}

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from perfcasc.base.arrays import Floats
+
 from .exact.level import Level
-from .exact.panels import Floats
 
 # Series stop at this age, which a unit with a gain near 1/2 reaches with a chance under 1e-12.
 AGES = 50

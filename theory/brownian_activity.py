@@ -9,8 +9,9 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import count, positive
+from perfcasc.base.arrays import Floats
 
-from .hitting.scaling import Floats, floats, plain, time_scale
+from .hitting.scaling import floats, plain, time_scale
 
 # Below this lag, in mean intervals, three terms in powers of the lag are exact to rounding. Above
 # it, this many modes are.

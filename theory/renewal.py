@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from perfcasc.base.arguments import positive
+from perfcasc.base.arrays import Floats
 
 from .hitting.distribution import HittingTime
-from .hitting.scaling import Floats, floats, plain, time_scale
+from .hitting.scaling import floats, plain, time_scale
 from .hitting.standard import SLOWEST_RATE
 
 # After this many mean intervals the moments equal their asymptotes to rounding, since the

@@ -12,12 +12,13 @@ import mpmath
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from perfcasc.base.arrays import Floats
+
 from .estimate import Estimate
 from .evidence import Bound, Comparison, Derived, Evidence, Numeric, Printed, Simulation, Symbolic
 from .standard import APPROXIMATE, COARSEST, SHARPEST, Standard
 
 Finding = dict[str, Any]
-Floats = NDArray[np.float64]
 
 # Sums of floats that should be equal differ by this much, whatever the sample size.
 _ROUNDING = 1e-12

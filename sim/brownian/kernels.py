@@ -11,11 +11,9 @@ an exponential number.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.base.compiled import kernel
-
-Floats = NDArray[np.float64]
 
 # How many normals to hand to a kernel at once.
 BUFFER = 2**15

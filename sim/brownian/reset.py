@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import count, real
+from perfcasc.base.arrays import Floats
 from perfcasc.base.provenance import attributes
 
 from ..averaging import MAX_REPLICAS, MOST_STEPS, averaged, check_room
@@ -17,7 +18,7 @@ from ..normals import standard_normal
 from ..seeding import resolve_seed, stream
 from ..welch import Segments
 from ..workers import Advance, Progress, run_jobs
-from .kernels import BUFFER, Floats, fill_reset_path, tally_counts
+from .kernels import BUFFER, fill_reset_path, tally_counts
 from .neuron import Neuron, checked_neuron, checked_times
 
 # A replica is simulated in stretches of at most this many steps.

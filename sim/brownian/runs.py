@@ -10,13 +10,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import count, positive
+from perfcasc.base.arrays import Floats
 from perfcasc.base.provenance import attributes
 
 from ..averaging import MAX_REPLICAS, MOST_STEPS, averaged, check_room
 from ..normals import standard_normal
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
-from .kernels import BUFFER, Floats, fill_hitting_times, tally_times
+from .kernels import BUFFER, fill_hitting_times, tally_times
 from .neuron import Neuron, checked_neuron, checked_times
 
 MAX_STORED_PATHS = 2**27

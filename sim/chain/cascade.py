@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from perfcasc.base.arrays import Floats
+
 from ..drives import Drive
 from ..workers import relay
 from . import kernels
-from .kernels import Floats, Indices
+from .kernels import Indices
 from .unit import Unit
 
 # What a level holds or emits at each step, and the power to which it is raised.

@@ -8,11 +8,11 @@ import xarray
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import choice, count
+from perfcasc.base.arrays import Floats
 
 from ..batches import ratio, variance
 from ..histograms import MOST_BINS, Bins, checked_edges
 from .cascade import SIGNALS, Block
-from .kernels import Floats
 from .observer import Observer, Tally, checked_name
 
 _TOTALS = {f"{signal}_sum": signal for signal in SIGNALS}

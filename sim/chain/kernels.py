@@ -11,9 +11,9 @@ import numpy as np
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.base.compiled import kernel
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 # Where a level writes a block's events: post-pulse activities, activities, thresholds, pulses,
 # the pulses' steps (from place 1 on), and the index of each pulse's input.

@@ -3,8 +3,10 @@
 import numpy as np
 import xarray
 
+from perfcasc.base.arrays import Floats
+
 from ..batches import ratio, root, variance
-from .kernels import SUMS, Floats
+from .kernels import SUMS
 
 MEANINGS = {
     "gain": "pulses sent per pulse received",

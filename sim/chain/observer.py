@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import xarray
 
+from perfcasc.base.arrays import Floats
+
 from .cascade import Block
-from .kernels import Floats
 
 # Adds a block to the sums of the batch that it belongs to.
 Tally = Callable[[Block, Floats], None]

@@ -8,13 +8,15 @@ import numpy as np
 import xarray
 from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
+
 from ..batches import standard_error
 from ..drives import Drive
 from ..seeding import stream
 from ..workers import Advance, Progress, run_jobs
 from . import moments
 from .cascade import Block, cascade
-from .kernels import SUMS, Floats
+from .kernels import SUMS
 from .observer import Observer
 from .traces import Traces
 from .unit import Unit

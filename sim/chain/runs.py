@@ -10,6 +10,7 @@ import xarray
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import count, flag, positive
+from perfcasc.base.arrays import Floats
 from perfcasc.base.provenance import attributes
 
 from ..averaging import MOST_STEPS
@@ -17,7 +18,6 @@ from ..drives import Drive, make_drive
 from ..seeding import resolve_seed
 from ..workers import Progress, resolve_workers, run_jobs
 from . import settling
-from .kernels import Floats
 from .moments import named
 from .observer import Observer
 from .replicas import Replicas

@@ -12,11 +12,13 @@ import numpy as np
 import xarray
 from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
+
 from ..drives import Drive
 from ..seeding import stream
 from ..workers import Advance
 from .cascade import Block, cascade
-from .kernels import SUMS, Floats
+from .kernels import SUMS
 from .moments import named
 from .unit import Unit
 

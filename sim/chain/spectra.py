@@ -8,11 +8,11 @@ import numpy as np
 import xarray
 
 from perfcasc.base.arguments import choice, count, positive, real
+from perfcasc.base.arrays import Floats
 
 from ..batches import ratio
 from ..welch import WINDOWS, Segments, band_borders
 from .cascade import SIGNALS, Block
-from .kernels import Floats
 from .observer import Observer, Tally, checked_name
 
 LONGEST_SEGMENT = 2**20

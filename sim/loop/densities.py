@@ -3,9 +3,10 @@
 import numpy as np
 import xarray as xr
 
+from perfcasc.base.arrays import Floats
 from perfcasc.base.compiled import kernel
 
-from .kernels import TRACES, Floats
+from .kernels import TRACES
 
 # The histograms reach this far, in units of the mean incoming pulse size.
 REACH = 4.0

@@ -5,9 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.base.compiled import kernel
-
-Floats = NDArray[np.float64]
 
 # Place of the oldest entry in the pools, last post-pulse activity, stored activity, threshold,
 # scaling, and the sums of the sizes in the pool of pulses and in that of post-pulse activities.

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import choice
+from perfcasc.base.arrays import Floats
 
-from .kernels import TRACES, Floats, Rules, State, fill_first_level, iterate
+from .kernels import TRACES, Rules, State, fill_first_level, iterate
 
 STARTS = ("level-1", "gaussian", "one-size")
 

@@ -11,13 +11,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import choice, count, flag, positive, real
+from perfcasc.base.arrays import Floats
 from perfcasc.base.provenance import attributes
 
 from ..averaging import MAX_REPLICAS, MOST_STEPS, averaged, check_room
 from ..seeding import resolve_seed, stream
 from ..workers import Advance, Progress, run_jobs
 from . import densities
-from .kernels import SUMS, TRACES, Floats
+from .kernels import SUMS, TRACES
 from .process import Loop, Setup, checked_start
 
 RULES = ("delta", "pool")

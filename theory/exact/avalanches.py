@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import count
+from perfcasc.base.arrays import Floats
 from perfcasc.base.laws import describe
 from perfcasc.base.provenance import attributes
 
 from .chain import MOST_LEVELS, chain_levels, checked_sizes
 from .level import Level
 from .limit import fixed_point
-from .panels import Floats
 
 if TYPE_CHECKING:
     import xarray

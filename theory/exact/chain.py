@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import callback, choice, count, positive
+from perfcasc.base.arrays import Floats
 from perfcasc.base.laws import describe, read_drive
 from perfcasc.base.provenance import attributes
 
 from .drive import check_drive, drive_sizes
 from .dynamics.thresholds import check_learning_rate, learning_rate_slopes
 from .level import COARSE, FINE, RULES, Level, Resolution, settle_level, solve_level
-from .panels import Floats
 
 if TYPE_CHECKING:
     import xarray

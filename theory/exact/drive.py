@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from perfcasc.base.arrays import Floats
 from perfcasc.base.laws import describe
 
 from .level import NEGLIGIBLE, Resolution, Sizes, trimmed
-from .panels import Floats, Mesh, Piecewise, approximate
+from .panels import Mesh, Piecewise, approximate
 
 
 def _refusal(cause: str) -> ValueError:

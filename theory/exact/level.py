@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
+from perfcasc.base.arrays import Floats
+
 from .breaks import Breaks, propagate
-from .panels import Floats, Mesh, Piecewise, approximate
+from .panels import Mesh, Piecewise, approximate
 from .transfer import stored_matrix, transfer
 
 RULES = ("mean", "median")

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from perfcasc.base.arguments import choice, real
+from perfcasc.base.arrays import Floats
 
 from ..hitting.scaling import floats
 from ..records import LevelStatistics
 from . import branch, phases
 from .level import COARSE, FINE, RULES, Resolution
-from .panels import Floats
 from .renormalisation import Trial, converge
 
 # Below this the tail that sustains the spread state is lost to rounding.

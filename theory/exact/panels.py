@@ -8,7 +8,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from perfcasc.base.arrays import Floats
+
 Indices = NDArray[np.intp]
 
 # Edges closer than this, relative to their size, are one edge.

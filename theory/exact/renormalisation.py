@@ -13,9 +13,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
+
 from .breaks import Breaks, propagate
 from .level import Level, Resolution, Sizes, solve_on
-from .panels import Floats, Mesh, Piecewise
+from .panels import Mesh, Piecewise
 from .transfer import input_matrix, stored_matrix
 
 Free = Literal["scaling", "same_sign"]

@@ -15,7 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from .panels import Floats, Indices, Mesh, Piecewise, gauss, to_legendre
+from perfcasc.base.arrays import Floats
+
+from .panels import Indices, Mesh, Piecewise, gauss, to_legendre
 
 # Rows are taken in blocks of about this many cuts, to bound memory.
 _BLOCK = 8000

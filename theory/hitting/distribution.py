@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import count, real
+from perfcasc.base.arrays import Floats
 
 from . import standard
-from .scaling import Floats, floats, plain, time_scale
+from .scaling import floats, plain, time_scale
 
 # Points evaluated at a time, so that numpy's temporary arrays stay in the processor's cache.
 _BLOCK = 32768

@@ -7,11 +7,10 @@ import reprlib
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import positive
-
-Floats = NDArray[np.float64]
+from perfcasc.base.arrays import Floats
 
 # T and 1 / T must both be normal floats.
 LARGEST_RATIO = 1e150

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy import special
 
-from .scaling import Floats
+from perfcasc.base.arrays import Floats
 
 SWITCH = 2 / math.pi
 SLOWEST_RATE = math.pi**2 / 8

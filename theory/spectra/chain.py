@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import count, positive, real
+from perfcasc.base.arrays import Floats
 from perfcasc.base.provenance import attributes
 
 from ..exact.chain import MOST_LEVELS, chain_levels, level_statistics
 from . import lorentzians
 from .frequencies import DENSITY_UNIT, checked_frequencies, usual_frequencies
-from .lorentzians import STEP, Floats, finite_array
+from .lorentzians import STEP, finite_array
 
 if TYPE_CHECKING:
     import xarray

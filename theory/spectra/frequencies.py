@@ -5,7 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .lorentzians import Floats, finite_array
+from perfcasc.base.arrays import Floats
+
+from .lorentzians import finite_array
 
 DENSITY_UNIT = "(unit of the drive)^2/Hz"
 

@@ -7,11 +7,10 @@ argument may be an array.
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import choice, positive, real
-
-Floats = NDArray[np.float64]
+from perfcasc.base.arrays import Floats
 
 STEP = 0.005
 

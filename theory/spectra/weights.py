@@ -9,8 +9,9 @@ import numpy as np
 from scipy.optimize import linprog
 
 from perfcasc.base.arguments import choice, positive, real
+from perfcasc.base.arrays import Floats
 
-from .lorentzians import STEP, Floats
+from .lorentzians import STEP
 
 _POINTS = 200
 

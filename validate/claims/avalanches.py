@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 import xarray as xr
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.fits import fit_log_period, fit_power_law
 from perfcasc.theory.exact.chain import chain_levels
 from perfcasc.theory.exact.limit import fixed_point
@@ -18,7 +19,6 @@ from ..experiments.measures import (
     LEVEL,
     LEVELS,
     UPPER_LEVEL,
-    Floats,
     adapting_theory,
     first_order_bias,
     frozen_theory,

@@ -6,12 +6,13 @@ import numpy as np
 import sympy
 from scipy import special
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.chain.distributions import Histogram
 from perfcasc.theory.exact.chain import chain_levels
 
 from ..estimate import Estimate
 from ..evidence import Axis, Derived, Evidence, Simulation, Symbolic
-from ..experiments.measures import Floats, binned_densities
+from ..experiments.measures import binned_densities
 from ..experiments.variants import variant
 from ..lab import Lab
 from ..statement import claim

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory.exact.limit import fixed_point
 
 from ..estimate import Estimate
@@ -17,8 +17,6 @@ from ..experiments.loop import POOL_BIAS, loop_pairs, unbiased_loop
 from ..experiments.measures import measure
 from ..lab import Lab
 from ..statement import Correction, claim
-
-Floats = NDArray[np.float64]
 
 _BIN = 0.05
 

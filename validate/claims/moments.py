@@ -6,11 +6,12 @@ from typing import Any
 
 import sympy
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory.derivations import moments as named
 
 from ..evidence import Axis, Derived, Evidence, Simulation, Symbolic
 from ..experiments.exact import frozen_chain
-from ..experiments.measures import LEVEL, Floats, frozen_theory, measure
+from ..experiments.measures import LEVEL, frozen_theory, measure
 from ..lab import Lab
 from ..statement import Correction, claim
 

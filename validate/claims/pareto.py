@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.fits import ParetoFit, fit_pareto
 from perfcasc.theory.exact.chain import chain_levels
 from perfcasc.theory.exact.limit import fixed_point
@@ -16,7 +17,7 @@ from perfcasc.theory.pareto import location, match_pareto, pareto_law, scale, sh
 from ..estimate import Estimate
 from ..evidence import Axis, Derived, Evidence, Numeric, Printed, Simulation, Symbolic
 from ..experiments.exact import PULSE_EDGES, frozen_chain
-from ..experiments.measures import LEVEL, LEVELS, Floats, frozen_theory, measure
+from ..experiments.measures import LEVEL, LEVELS, frozen_theory, measure
 from ..experiments.sizes import PAPER_STEPS, paper_length_chain
 from ..lab import Lab, experiment
 from ..statement import Correction, claim

@@ -8,10 +8,11 @@ import mpmath
 import numpy as np
 import sympy
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory import brownian_activity
 from perfcasc.theory.spectra import formulas, lorentzians
 from perfcasc.theory.spectra.formulas import frequency, sigma, step, threshold, time
-from perfcasc.theory.spectra.lorentzians import STEP, Floats
+from perfcasc.theory.spectra.lorentzians import STEP
 
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Simulation, Symbolic

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory.spectra import lorentzians
-from perfcasc.theory.spectra.lorentzians import STEP, Floats
+from perfcasc.theory.spectra.lorentzians import STEP
 from perfcasc.theory.spectra.weights import fit_weights, fitted_exponent
 
 from ..estimate import Estimate

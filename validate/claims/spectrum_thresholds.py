@@ -9,9 +9,10 @@ import numpy as np
 import sympy
 from scipy import optimize, signal, special
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory.spectra import formulas, lorentzians
 from perfcasc.theory.spectra.chain import level_parameters
-from perfcasc.theory.spectra.lorentzians import STEP, Floats
+from perfcasc.theory.spectra.lorentzians import STEP
 
 from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Printed, Simulation, Symbolic
 from ..experiments import coherence
@@ -234,7 +235,7 @@ def leakage(lab: Lab) -> Iterator[Evidence]:
 
 @claim(
     "spectrum.window",
-    "A rectangular window of 100,000 steps has sidelobes 27 dB down, about 0.001 Hz from its peak",
+    "The squared Fejér kernel of 100,000 steps has sidelobes 27 dB down, about 0.001 Hz away",
     statement=r"F^2(0) = 10^{10}, \quad F^2_{\text{side}} / F^2(0) \approx -27\ \text{dB}",
     paper=["App. C"],
     explanation="These hold for the square of Fejér's kernel, as written. Power leaks through the "

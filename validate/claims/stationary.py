@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 from scipy import optimize, special
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory.ages import AGES, ages, printed_weights, stationary_weights, survival
 from perfcasc.theory.exact.chain import chain_levels
 from perfcasc.theory.exact.level import Level, solve_level
@@ -14,7 +15,7 @@ from perfcasc.theory.exact.level import Level, solve_level
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Derived, Evidence, Numeric, Printed, Simulation, Symbolic
 from ..experiments.exact import ACTIVITY_EDGES, frozen_chain
-from ..experiments.measures import LEVEL, LEVELS, Floats, binned_densities, measure
+from ..experiments.measures import LEVEL, LEVELS, binned_densities, measure
 from ..experiments.variants import variant
 from ..lab import Lab
 from ..statement import Correction, claim

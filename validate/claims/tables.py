@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from perfcasc.base.arrays import Floats
+
 from ..estimate import Estimate
 from ..evidence import Axis, Bound, Evidence, Simulation
 from ..experiments.chain import white_chain
-from ..experiments.measures import LEVEL, UPPER_LEVEL, Floats, adapting_theory, measure
+from ..experiments.measures import LEVEL, UPPER_LEVEL, adapting_theory, measure
 from ..experiments.sizes import paper_length_chain
 from ..lab import Lab
 from ..statement import Correction, claim

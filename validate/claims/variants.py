@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.chain.runs import run_chain
 from perfcasc.theory.exact.chain import chain_levels
 from perfcasc.theory.exact.level import COARSE, solve_level
@@ -19,7 +20,6 @@ from ..experiments.measures import (
     LEVEL,
     LEVELS,
     UPPER_LEVEL,
-    Floats,
     adapting_theory,
     first_order_bias,
     frozen_theory,

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import xarray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory.exact.dynamics.datasets import solve_spectra
 from perfcasc.theory.spectra.chain import paper_spectra
-from perfcasc.theory.spectra.lorentzians import STEP, Floats
+from perfcasc.theory.spectra.lorentzians import STEP
 
 from ..estimate import Estimate
 from ..evidence import Axis

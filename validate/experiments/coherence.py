@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import xarray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.chain.runs import run_chain
 from perfcasc.sim.chain.spectra import CrossSpectrum, Spectrum
-from perfcasc.theory.spectra.lorentzians import STEP, Floats
+from perfcasc.theory.spectra.lorentzians import STEP
 
 from ..estimate import Estimate
 from ..lab import Lab, experiment

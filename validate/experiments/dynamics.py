@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 import xarray
-from numpy.typing import NDArray
 from scipy import fft
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.chain.distributions import Intervals
 from perfcasc.sim.chain.runs import run_chain
 from perfcasc.sim.chain.spectra import Spectrum
@@ -18,7 +18,6 @@ from perfcasc.sim.chain.spectra import Spectrum
 from ..estimate import Estimate
 from ..lab import Lab, experiment
 
-Floats = NDArray[np.float64]
 Thresholds = tuple[float, ...]
 
 LAGS = 10

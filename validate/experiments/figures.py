@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.chain.distributions import Histogram
 from perfcasc.sim.chain.observer import Observer
 from perfcasc.sim.chain.runs import run_chain
@@ -15,8 +16,6 @@ from perfcasc.sim.loop.runs import run_loop
 from perfcasc.theory.spectra.lorentzians import STEP
 
 from ..lab import Lab, experiment
-
-Floats = NDArray[np.float64]
 
 LEVELS = 7
 PAIRED_LEVELS = (1, 3, 5, 7)

@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory.exact.chain import chain_levels, level_statistics
 from perfcasc.theory.exact.dynamics.thresholds import learning_rate_slopes
 from perfcasc.theory.exact.level import Level
 
 from ..estimate import Estimate
 from ..evidence import Axis
-
-Floats = NDArray[np.float64]
 
 LEVELS, LEARNING_RATE = 7, 0.01
 LEVEL = Axis("level", np.arange(1, LEVELS + 1))

@@ -5,11 +5,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.fits import fit_power_law
 from perfcasc.theory.exact.avalanches import mixture_probability
 from perfcasc.theory.exact.chain import chain_levels
 
-from ..experiments.figures import LEVELS, Floats, chain_sizes
+from ..experiments.figures import LEVELS, chain_sizes
 from ..lab import Lab
 from .sheet import (
     APPROXIMATE,

@@ -4,9 +4,8 @@ import functools
 
 import numpy as np
 
+from perfcasc.base.arrays import Floats
 from perfcasc.theory.exact.limit import FixedPoint, fixed_point
-
-from ..experiments.figures import Floats
 
 UNIT = "mean input"
 

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
 from scipy import ndimage
 
-from ..experiments.figures import Floats, loop_densities
+from perfcasc.base.arrays import Floats
+
+from ..experiments.figures import loop_densities
 from ..lab import Lab
 from . import limit
 from .sheet import BLUE, EXACT, GREEN, PINK, RED, SIMULATED, Drawing, key, legend, page, solid_axes

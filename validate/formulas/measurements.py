@@ -12,9 +12,10 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import signal, stats
 
+from perfcasc.base.arrays import Floats
 from perfcasc.sim.brownian.reset import run_brownian_reset
 from perfcasc.sim.brownian.runs import hitting_times
 from perfcasc.sim.chain.runs import run_chain
@@ -23,7 +24,6 @@ from perfcasc.sim.seeding import stream
 
 from ..estimate import Estimate
 
-Floats = NDArray[np.float64]
 Values = Mapping[str, float]
 
 _BATCHES = 64

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from perfcasc.base.arguments import callback, count, positive
+from perfcasc.base.arrays import Floats
 from perfcasc.base.laws import describe
 from perfcasc.base.provenance import attributes
 
@@ -15,7 +16,6 @@ from ...spectra.frequencies import DENSITY_UNIT, checked_frequencies, usual_freq
 from ...spectra.lorentzians import STEP
 from ..chain import chain_levels
 from ..level import Level
-from ..panels import Floats
 from .lattice import MOST_LEVELS, lay_out
 from .response import linear_response
 from .thresholds import check_learning_rate, threshold_spectra

@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, sparse
 
+from perfcasc.base.arrays import Floats
+
 from ..level import Level
-from ..panels import Floats
 
 Masses = NDArray[Any]
 

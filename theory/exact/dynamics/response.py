@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from ..panels import Floats
+from perfcasc.base.arrays import Floats
+
 from .lattice import Lattice
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from perfcasc.base.arguments import real
+from perfcasc.base.arrays import Floats
 
 from ..level import Level
-from ..panels import Floats
 from .lattice import CELLS, lay_out
 from .response import Response, first_order, linear_response
 from .timing import Timing

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, interpolate
 
-from ..panels import Floats
+from perfcasc.base.arrays import Floats
+
 from .lattice import Lattice, Masses
 
 # Transforms are tabulated at this spacing in log sin(omega / 2), and interpolated.
