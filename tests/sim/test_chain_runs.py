@@ -1,5 +1,8 @@
 import inspect
 import math
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -197,3 +200,18 @@ def test_bad_arguments_are_refused_in_one_line(options, message):
     with pytest.raises(ValueError, match=message) as refusal:
         run_chain(**options)
     assert "\n" not in str(refusal.value)
+
+
+def test_fresh_and_cached_kernels_give_the_same_bits(tmp_path):
+    script = (
+        "from perfcasc import sim\n"
+        "for dimensions in (1, 2):\n"
+        "    run = sim.run_chain(300_001, 3, seed=1, dimensions=dimensions)\n"
+        "    print(run.to_array().values.tolist())"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (
+        subprocess.check_output([sys.executable, "-c", script], env=environment) for _ in range(2)
+    )
+    assert list(tmp_path.rglob("*respond*"))
+    assert fresh == cached
