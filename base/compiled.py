@@ -14,7 +14,10 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     Numba caches beside the source, else in the user's cache folder or NUMBA_CACHE_DIR. Where it
     can write to none of them, the kernel is compiled anew in each process.
     """
-    options = {"nogil": True, "error_model": "numpy", **options}
+    # A fastmath kernel is inlined in its callers. Otherwise a fresh caller and a cached one would
+    # be linked to separate copies of it, which round differently.
+    inlined = "fastmath" in options
+    options = {"nogil": True, "error_model": "numpy", "forceinline": inlined, **options}
 
     def compile_lazily(function: Function) -> Function:
         try:

@@ -138,8 +138,7 @@ def respond_in_space(
     return sent
 
 
-# Inlined, since numba would link a fresh kernel and a cached one to copies that round differently.
-@kernel(fastmath={"reassoc", "nsz", "contract"}, forceinline=True)
+@kernel(fastmath={"reassoc", "nsz", "contract"})
 def add_moments(changes: Indices, room: Room, sent: int, origin: float, sums: Floats) -> None:
     """Add one level's block to `sums`, in the order of SUMS, with thresholds taken from `origin`.
 

@@ -207,7 +207,8 @@ def test_fresh_and_cached_kernels_give_the_same_bits(tmp_path):
         "from perfcasc import sim\n"
         "for dimensions in (1, 2):\n"
         "    run = sim.run_chain(300_001, 3, seed=1, dimensions=dimensions)\n"
-        "    print(run.to_array().values.tolist())"
+        "    print(run.to_array().values.tolist())\n"
+        "print(float(sim.run_loop(50_000, pool=1001, rule='pool', seed=1).threshold))"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     fresh, cached = (
