@@ -77,12 +77,15 @@ def sweep(
     errors: dict[Place, str] = {}
     total = math.prod(plan.shape)
 
-    def record(run: Run, outcome: xr.Dataset | str) -> None:
+    def record(run: Run, outcome: xr.Dataset | str, keep_in: Checkpoints | None = None) -> None:
         if isinstance(outcome, str):
             errors[run.place] = outcome
         else:
             check_size(outcome.nbytes * total)
+            # In this order, Ctrl-C never finds a stored run and no results, which clears the store.
             results[run.place] = outcome
+            if keep_in:
+                keep_in.write(run, outcome)
         report(len(results) + len(errors), total)
 
     waiting = []
@@ -98,10 +101,7 @@ def sweep(
                 closing(executors.outcomes(submit, waiting)) as ending,
             ):
                 for run, outcome in ending:
-                    outcome = _vetted(outcome, plan)
-                    if store and not isinstance(outcome, str):
-                        store.write(run, outcome)
-                    record(run, outcome)
+                    record(run, _vetted(outcome, plan), store)
     finally:
         if store and not results:  # nothing is lost, and corrected parameters are not refused
             store.clear()

@@ -15,6 +15,7 @@ from perfcasc.sim.chain.distributions import Histogram
 from perfcasc.sim.chain.runs import run_chain
 from perfcasc.sim.fractional import FractionalNoise
 from perfcasc.sim.sweeps import assembly, executors, plan
+from perfcasc.sim.sweeps.checkpoints import Checkpoints
 from perfcasc.sim.sweeps.sweeping import sweep
 
 GRID = {"learning_rate": [0.02, 0.05], "levels": [1, 2]}
@@ -201,3 +202,16 @@ def test_bad_input_is_refused_before_any_run(options, cause, started):
     with pytest.raises(ValueError, match=cause):
         small(**options)
     assert not started
+
+
+def test_ctrl_c_just_after_the_first_run_is_stored_keeps_it(tmp_path, monkeypatch):
+    write = Checkpoints.write
+
+    def write_then_stop(*arguments):
+        write(*arguments)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Checkpoints, "write", write_then_stop)
+    with pytest.raises(KeyboardInterrupt):
+        sweep("chain", {"levels": [1, 2]}, {"steps": 1e5}, out=tmp_path / "grid.nc")
+    assert len(list(tmp_path.glob("grid.nc.runs/*.npz"))) == 1
