@@ -38,7 +38,7 @@ def assemble(
     ordered = dict(sorted(results.items()))
     axes = (*plan.grid, "replica")
     labels, sizes = _inner_axes(list(ordered.values()))
-    models: dict[Hashable, xr.Variable] = {}
+    models: dict[Hashable, Any] = {}
     for result in ordered.values():
         for name, variable in result.variables.items():
             if name not in labels:
@@ -69,9 +69,9 @@ def assemble(
     )
 
 
-def _inner_axes(results: list[xr.Dataset]) -> tuple[dict[Any, xr.Variable], dict[Hashable, int]]:
+def _inner_axes(results: list[xr.Dataset]) -> tuple[dict[Any, Any], dict[Hashable, int]]:
     """The union of the runs' labels along each of their dimensions, and each dimension's size."""
-    labels: dict[Any, xr.Variable] = {}
+    labels: dict[Any, Any] = {}
     sizes: dict[Hashable, int] = {}
     for result in results:
         for dim, size in result.sizes.items():
@@ -79,15 +79,13 @@ def _inner_axes(results: list[xr.Dataset]) -> tuple[dict[Any, xr.Variable], dict
                 own = result.variables[dim]
                 known = labels.setdefault(dim, own)
                 if not np.array_equal(known.values, own.values):
-                    labels[dim] = xr.Variable(
-                        dim, np.union1d(known.values, own.values), known.attrs
-                    )
+                    labels[dim] = xr.Variable([dim], np.union1d(known, own), known.attrs)
                 size = labels[dim].size
             sizes[dim] = max(size, sizes.get(dim, 0))
     return labels, sizes
 
 
-def _spots(result: xr.Dataset, labels: Mapping[Any, xr.Variable]) -> dict[Hashable, Any]:
+def _spots(result: xr.Dataset, labels: Mapping[Any, Any]) -> dict[Hashable, Any]:
     """Where a run's entries go along each dimension."""
     return {
         dim: np.searchsorted(labels[dim].values, result.variables[dim].values)

@@ -73,7 +73,7 @@ class Checkpoints:
 
     def write(self, run: Run, result: xr.Dataset) -> None:
         """Keep a finished run, atomically."""
-        variables: Mapping[Any, xr.Variable] = result.variables
+        variables: Mapping[Any, Any] = result.variables
         layout = {
             name: {"dims": item.dims, "attrs": item.attrs, "is_coordinate": name in result.coords}
             for name, item in variables.items()

@@ -192,7 +192,7 @@ def global_balance(lab: Lab) -> Iterator[Evidence]:
         values, vectors = np.linalg.eig((chances / np.where(visits > 0, visits, 1)).T)
         first, second = np.argsort(-np.abs(values))[:2]
         steady = vectors[:, first].real
-        return [sizes @ steady / steady.sum(), abs(values[second])]
+        return [float(sizes @ steady / steady.sum()), abs(values[second])]
 
     found = Estimate.from_batches(joint, samples=samples, statistic=spectrum)
     exact = fixed_point()
