@@ -239,7 +239,8 @@ def _where(evidence: Comparison, holds: NDArray[np.bool_]) -> str:
         return f" at {holds.sum()} of {holds.size} points"
     places = np.asarray(evidence.x.values).ravel().tolist()
     if isinstance(places[0], str):
-        named = ", ".join(np.array(places)[holds])
+        separator = "; " if any("," in place for place in places) else ", "
+        named = separator.join(np.array(places)[holds])
         return " in every case" if holds.all() else f" for {named}"
     edges = np.flatnonzero(np.diff(np.r_[False, holds, False])).reshape(-1, 2)
     runs = [
