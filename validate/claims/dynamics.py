@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import xarray
+from scipy import stats
 
 from perfcasc.theory.exact.dynamics.datasets import solve_timing
 from perfcasc.theory.spectra import lorentzians
@@ -128,10 +129,7 @@ def intervals(lab: Lab) -> Iterator[Evidence]:
         measure(run, "interval_steps_probability")[1, lengths - 1],
         x=Axis("interval (steps)", lengths),
         log=True,
-        beside={
-            "Poisson": frozen_theory()["rate"][1]
-            * (1 - frozen_theory()["rate"][1]) ** (lengths - 1)
-        },
+        beside={"Poisson": stats.geom.pmf(lengths, frozen_theory()["rate"][1])},
         bias=_LATTICE * chances,
         bias_reason=_LATTICE_REASON,
     )
