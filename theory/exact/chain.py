@@ -188,11 +188,11 @@ def solve_chain(
     `drive` is a frozen scipy distribution or its name as in "t(df=5)", continuous and symmetric
     about zero with a finite variance; None is the standard Gaussian.
 
-    A threshold settles at the mean (Eq. 4) or the median
-    (Eq. 51) of the post-pulse size, as `rule` says, unless `thresholds` gives it: one number for
-    all levels, or a list in which None leaves a level to settle. A `learning_rate` above 0 adds
-    the first-order correction to the gain, rate, threshold and moments. Densities and intervals
-    stay at their limit, and the errors leave out the second order.
+    A threshold settles at the mean (Eq. 4) or the median (Eq. 51) of the post-pulse size, as `rule`
+    says, unless `thresholds` gives it: one number for all levels, or a list in which None leaves a
+    level to settle. A `learning_rate` above 0 adds the first-order correction to the gain, rate,
+    threshold and moments. Densities and intervals stay at their limit, and the errors leave out the
+    second order.
 
     Over `level`, in the drive's units, the Dataset has `gain`, `rate` (per step), `threshold`,
     the mean size and root mean square of `pulse`, `activity` and `post_pulse`,
